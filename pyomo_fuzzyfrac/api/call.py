@@ -1,0 +1,88 @@
+"""What every public function does first and last: read the model, and load a point into it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from pyomo_fuzzyfrac.reading.reader import read, require_concrete
+from pyomo_fuzzyfrac.reading.records import Reading
+from pyomo_fuzzyfrac.reading.steps import Step, steps_of
+from pyomo_fuzzyfrac.reading.treatments import Treatment, resolve_treatment
+from pyomo_fuzzyfrac.solving.columns import load_values
+from pyomo_fuzzyfrac.solving.forms import Vector
+from pyomo_fuzzyfrac.solving.formulation import Formulation
+from pyomo_fuzzyfrac.solving.gateway import Gateway, Stopped
+from pyomo_fuzzyfrac.transformations.base import require_current
+from pyomo_fuzzyfrac.transformations.recovering import undo_scaling, values_kept_on_error
+
+#: What ends a call early with the answer so far.
+INTERRUPTIONS = (Stopped, KeyboardInterrupt)
+
+
+def why_interrupted(interruption: BaseException) -> str:
+    """A sentence on what ended the call."""
+    return str(interruption) if isinstance(interruption, Stopped) else "Interrupted by Ctrl-C."
+
+
+class Call:
+    """The model and the settings of one public call."""
+
+    def __init__(
+        self,
+        model: Any,
+        solver: Any,
+        coefficients: Any,
+        time_limit: float | None,
+        options: Any,
+        tee: bool,
+    ) -> None:
+        self.gateway = Gateway.open(solver, time_limit, options, tee)
+        require_concrete(model)
+        require_current(model)
+        self.model, self.steps = model, steps_of(model)
+        applied = [step.treatment for step in self.steps if step.treatment is not None]
+        # For a stage that is still fuzzy, the transformation that came later decides.
+        self.treatment: Treatment = resolve_treatment(coefficients or next(iter(applied), None))
+        self.is_fuzzy = bool(applied)
+
+    def read(self, before: Step | None = None) -> Reading:
+        """The model with its fuzzy coefficients, as it stands or as it stood."""
+        reading = read(self.model, before)
+        reading.require_goal()
+        self.is_fuzzy |= reading.first_fuzzy() is not None
+        return reading
+
+    def formulate(self, reading: Reading, stretch: float = 1.0) -> Formulation:
+        """The numeric problem, with the coefficients made crisp."""
+        return Formulation(self.treatment._apply(reading), self.gateway, stretch)
+
+    @property
+    def caveat(self) -> str:
+        """A sentence on the approximate transformations that the model went through."""
+        names = [f"'fuzzyfrac.{step.name}'" for step in self.steps if step.approximate]
+        if not names:
+            return ""
+        return f"This is for the model as {' and '.join(names)} approximated it."
+
+
+@dataclass(frozen=True, eq=False)
+class Loader:
+    """Puts a point into a model, and into the user's own variables if those were scaled."""
+
+    model: Any
+    variables: Sequence[Any]
+    #: False for a point of a stage before any scaling.
+    is_latest_stage: bool = True
+
+    def __call__(self, x: Vector) -> None:
+        with values_kept_on_error(self.model, self.variables):
+            load_values(list(self.variables), x)
+            if self.is_latest_stage:
+                undo_scaling(self.model)
+
+
+def sentences(*parts: str) -> str:
+    """The parts that are not empty, as one message."""
+    return " ".join(filter(None, parts))

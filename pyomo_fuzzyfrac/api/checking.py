@@ -1,0 +1,68 @@
+"""ff.check"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, Loader
+from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.reading.treatments import Treatment
+from pyomo_fuzzyfrac.reporting.audit import Audit
+from pyomo_fuzzyfrac.reporting.front import Point
+from pyomo_fuzzyfrac.solving.auditing import cleaned, extended, violations
+from pyomo_fuzzyfrac.solving.efficiency import dominating_point, restore
+from pyomo_fuzzyfrac.solving.search import Search
+
+#: A gain counts from about a millionth, as the point may have been rounded.
+_MARGIN = 2000
+
+
+def check(
+    model: Any,
+    *,
+    solver: Any = "highs",
+    coefficients: Treatment | None = None,
+    time_limit: float | None = None,
+    options: Mapping[str, Any] | None = None,
+    tee: bool = False,
+) -> Audit:
+    """Audit the point that the variables hold, and leave it there.
+
+    Tells which constraints it breaks and by how much, whether it is Pareto-optimal, and if not,
+    gives a better point. A transformed model is judged by its original goals.
+    """
+    return audit(Call(model, solver, coefficients, time_limit, options, tee), find_better=True)
+
+
+def audit(call: Call, find_better: bool) -> Audit:
+    """The audit, against the model as it was before its goals were rewritten."""
+    before = next((step for step in call.steps if step.treatment is None), None)
+    formulation = call.formulate(call.read(before))
+    problem, columns = formulation.problem, formulation.columns
+    values = columns.current()
+    for column in np.flatnonzero(~np.isfinite(values)).tolist():
+        raise ModelError(
+            f"'{columns.variables[column].name}' has no value, so there is no point to check. "
+            "Give every variable a value; after solving a transformed model, call ff.recover."
+        )
+    search, x = Search(problem, call.gateway), extended(formulation, values)
+    broken, objectives = violations(formulation, search, x), problem.values(x)
+    if broken:
+        return Audit(broken, objectives)
+    better, efficient = None, None
+    try:
+        better, is_final = dominating_point(
+            search, problem.criteria, cleaned(search, x), margin=_MARGIN
+        )
+        efficient = better is None
+        if better is not None and find_better and not is_final:
+            better = restore(search, problem.criteria, better).x
+    except INTERRUPTIONS:
+        pass
+    if better is None:
+        return Audit({}, objectives, efficient)
+    loader = Loader(call.model, columns.variables, is_latest_stage=False)
+    return Audit({}, objectives, False, Point(problem.values(better), better, loader))

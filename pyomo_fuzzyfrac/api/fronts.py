@@ -1,0 +1,169 @@
+"""ff.pareto_front"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from numbers import Integral
+from typing import Any
+
+from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, Loader, sentences, why_interrupted
+from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.fuzzy.numbers import is_number
+from pyomo_fuzzyfrac.methods.fronts.curve import sample_curve
+from pyomo_fuzzyfrac.methods.fronts.grid import grid_probes, sample_surface
+from pyomo_fuzzyfrac.methods.fronts.probing import Finding
+from pyomo_fuzzyfrac.methods.fronts.sweep import SATISFACTION, Sweep
+from pyomo_fuzzyfrac.methods.fronts.zones import enumerate_front
+from pyomo_fuzzyfrac.reading.records import Reading, find_name
+from pyomo_fuzzyfrac.reading.treatments import Treatment
+from pyomo_fuzzyfrac.reporting.front import Front, Point
+from pyomo_fuzzyfrac.reporting.progress import progress_bar
+from pyomo_fuzzyfrac.reporting.tables import counted
+from pyomo_fuzzyfrac.solving.formulation import Formulation
+from pyomo_fuzzyfrac.solving.outcome import NoPlan
+from pyomo_fuzzyfrac.solving.search import Search
+from pyomo_fuzzyfrac.solving.status import Status
+from pyomo_fuzzyfrac.solving.workers import checked_executor
+
+
+def pareto_front(
+    model: Any,
+    points: int | str = 20,
+    *,
+    primary: Any = None,
+    levels: Mapping[Any, Sequence[float]] | None = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+    solver: Any = "highs",
+    coefficients: Treatment | None = None,
+    time_limit: float | None = None,
+    options: Mapping[str, Any] | None = None,
+    tee: bool = False,
+) -> Front:
+    """Pareto-optimal points, by the ε-constraint method. The model is left as it is.
+
+    `points` is how many, or "all" for the complete front of an integer model. `primary` names
+    the objective that is optimised, and `levels` maps the others' names to lists of levels that
+    replace `points`. The least degree of the soft constraints is one more objective,
+    "satisfaction". `executor` spreads the work, and `progress` forces the bar on or off.
+    """
+    call = Call(model, solver, coefficients, time_limit, options, tee)
+    executor = checked_executor(executor)
+    reading = call.treatment._apply(call.read())
+    senses = _senses(reading)
+    names = list(senses)
+    grid = _grid(levels, points, names)
+    first = _primary(primary, grid, names)
+
+    sweep, found, complete, status, message = None, None, False, Status.optimal, ""
+    total = None if grid or isinstance(points, str) else points
+    with progress_bar(progress, total if len(names) == 2 else None, "points") as bar:
+        try:
+            formulation = Formulation(reading, call.gateway)
+            sweep = Sweep(Search(formulation.problem, call.gateway), executor, bar.update)
+            if grid:
+                found, message = _at_levels(sweep, first, grid)
+            elif isinstance(points, str):
+                _require_discrete(sweep, formulation)
+                enumerate_front(sweep, first)
+                complete = True
+            elif len(names) == 2:
+                complete = sample_curve(sweep, first, points)
+            else:
+                found = _in_order(sample_surface(sweep, first, points))
+                complete = len(found) == 1
+            for miss in sweep.misses:
+                raise sweep.ending(miss)
+        except NoPlan as ending:
+            status, message, complete = ending.outcome.status, ending.outcome.message, False
+        except INTERRUPTIONS as interruption:
+            status = Status.feasible if sweep and sweep.points else Status.stopped
+            message = f"{why_interrupted(interruption)} These are the points found so far."
+
+    variables = [] if sweep is None else formulation.columns.variables
+    front = []
+    if sweep is not None:
+        loader = Loader(model, variables)
+        for finding in _in_order(sweep.points) if found is None else found:
+            values = (sign * value + 0.0 for sign, value in zip(sweep.signs, finding.values))
+            assert finding.optimum.x is not None
+            front.append(Point(dict(zip(names, values)), finding.optimum.x, loader))
+    is_continuous = sweep is not None and not sweep.search.region.has_integers
+    message = sentences(message, call.caveat)
+    solves = call.gateway.solves
+    return Front(status, complete, solves, message, front, senses, variables, is_continuous)
+
+
+def _senses(reading: Reading) -> dict[str, bool]:
+    senses = {objective.name: objective.maximize for objective in reading.objectives}
+    if reading.soft_rows:
+        if SATISFACTION in senses:
+            raise ModelError(
+                f"The name '{SATISFACTION}' is taken by the soft constraints' least degree. "
+                "Rename the objective."
+            )
+        senses[SATISFACTION] = True
+    if len(senses) < 2:
+        raise ModelError(
+            f"A front needs two objectives, or one and a soft constraint, and the model has only "
+            f"'{next(iter(senses))}'. Use ff.solve."
+        )
+    return senses
+
+
+def _grid(levels: Any, points: Any, names: list[str]) -> dict[int, list[float]]:
+    if points != "all" and not (isinstance(points, Integral) and int(points) >= 2):
+        raise ModelError(f"points is {points!r}. Give a whole number, 2 or more, or 'all'.")
+    if levels is None:
+        return {}
+    if points == "all" or not isinstance(levels, Mapping) or not levels:
+        raise ModelError(
+            "levels maps objectives' names to lists of levels, and does not go with points='all'."
+        )
+    grid = {}
+    for name, given in levels.items():
+        values = list(given) if hasattr(given, "__iter__") else [given]
+        if not values or not all(is_number(value) and math.isfinite(value) for value in values):
+            raise ModelError(f"The levels of '{name}' are {given!r}. Give a list of numbers.")
+        if find_name(name, names) == SATISFACTION and not 0 <= min(values) <= max(values) <= 1:
+            raise ModelError(
+                f"The levels of '{SATISFACTION}' are degrees. Keep them within 0 to 1."
+            )
+        grid[names.index(find_name(name, names))] = [float(value) for value in values]
+    return grid
+
+
+def _primary(primary: Any, grid: dict[int, list[float]], names: list[str]) -> int:
+    free = [place for place in range(len(names)) if place not in grid]
+    first = (free or [0])[0] if primary is None else names.index(find_name(primary, names))
+    if first in grid:
+        raise ModelError(f"The primary objective '{names[first]}' has levels. Remove them.")
+    return first
+
+
+def _at_levels(sweep: Sweep, first: int, grid: dict[int, list[float]]) -> tuple[list[Finding], str]:
+    """The distinct points in the order of the levels, and a note on levels out of reach."""
+    signed = {k: [sweep.signs[k] * level for level in levels] for k, levels in grid.items()}
+    findings = sweep.run(grid_probes(sweep, first, signed))
+    unreached = sum(finding.optimum.status is Status.infeasible for finding in findings)
+    if unreached == len(findings):
+        raise NoPlan(Status.infeasible, "No point meets the constraints at any of the levels.")
+    found = list(dict.fromkeys(finding for finding in findings if finding.optimum.x is not None))
+    return found, f"No point reaches {counted(unreached, 'choice')} of levels." * (unreached > 0)
+
+
+def _require_discrete(sweep: Sweep, formulation: Formulation) -> None:
+    column = sweep.continuous_column()
+    if column is not None:
+        raise ModelError(
+            f"points='all' needs objectives in integer variables, and "
+            f"'{formulation.columns.variables[column].name}' is continuous, so the front can have "
+            "infinitely many points. Ask for a number of points."
+        )
+
+
+def _in_order(findings: Sequence[Finding]) -> list[Finding]:
+    """From the first objective's best to its worst."""
+    return sorted(findings, key=lambda finding: [-float(f"{v:.12g}") for v in finding.values])

@@ -1,0 +1,164 @@
+"""ff.solve"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, Loader, sentences, why_interrupted
+from pyomo_fuzzyfrac.api.checking import audit
+from pyomo_fuzzyfrac.api.describing import goal_lines, plan, spreads
+from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.methods.additive import Additive
+from pyomo_fuzzyfrac.methods.base import Method, Run
+from pyomo_fuzzyfrac.methods.charnes_cooper import CharnesCooper
+from pyomo_fuzzyfrac.methods.dinkelbach import Dinkelbach
+from pyomo_fuzzyfrac.methods.goal_programming import GoalProgramming
+from pyomo_fuzzyfrac.methods.lexicographic import Lexicographic
+from pyomo_fuzzyfrac.methods.max_min import MaxMin
+from pyomo_fuzzyfrac.methods.parametric import Parametric
+from pyomo_fuzzyfrac.reading.records import Reading
+from pyomo_fuzzyfrac.reading.treatments import Treatment
+from pyomo_fuzzyfrac.reporting.result import Result
+from pyomo_fuzzyfrac.solving.auditing import cleaned, extended, violations
+from pyomo_fuzzyfrac.solving.forms import Vector
+from pyomo_fuzzyfrac.solving.formulation import Formulation
+from pyomo_fuzzyfrac.solving.outcome import NoPlan, Outcome
+from pyomo_fuzzyfrac.solving.search import Search
+from pyomo_fuzzyfrac.solving.sensitivity import sensitivities
+from pyomo_fuzzyfrac.solving.status import Status
+from pyomo_fuzzyfrac.transformations.recovering import (
+    duals_of_originals,
+    import_suffix,
+    values_kept_on_error,
+)
+
+_METHODS: dict[str, type[Method]] = {
+    "charnes_cooper": CharnesCooper,
+    "dinkelbach": Dinkelbach,
+    "max_min": MaxMin,
+    "additive": Additive,
+    "goal_programming": GoalProgramming,
+    "lexicographic": Lexicographic,
+    "parametric": Parametric,
+}
+
+
+def solve(
+    model: Any,
+    method: Method | str | None = None,
+    *,
+    solver: Any = "highs",
+    coefficients: Treatment | None = None,
+    time_limit: float | None = None,
+    options: Mapping[str, Any] | None = None,
+    tee: bool = False,
+) -> Result:
+    """Solve the model, and load the plan into its variables if there is one.
+
+    `method` is a method or its name. The default optimises a lone objective, and is MaxMin()
+    where there are several objectives, a target or a soft constraint. `solver` is a plugin's
+    name or a solver object, which gets `options`. `coefficients` is Rank(), Split() or Cut().
+    `time_limit` is one budget in seconds for the whole call.
+    """
+    call = Call(model, solver, coefficients, time_limit, options, tee)
+    reading = call.read()
+    crisp = call.treatment._apply(reading)
+    chosen = _choose(method, crisp)
+    run = None
+    by_row: list[tuple[Any, float]] = []
+    by_variable: list[tuple[Any, float]] = []
+    try:
+        formulation = Formulation(crisp, call.gateway, chosen._stretch)
+        run = Run(Search(formulation.problem, call.gateway))
+        if chosen._uses_start:
+            run.start = _current_point(formulation, run.search)
+        outcome = chosen._run(run)
+        if outcome.x is not None and _wants_duals(model, formulation, outcome):
+            by_row, by_variable = sensitivities(formulation, call.gateway, outcome.x)
+    except NoPlan as ending:
+        outcome = ending.outcome
+    except INTERRUPTIONS as interruption:
+        reason = why_interrupted(interruption)
+        outcome = Outcome(Status.stopped, message=reason) if run is None else run.cut_short(reason)
+
+    details: dict[str, Any] = {}
+    if run is not None and outcome.x is not None:
+        variables = formulation.columns.variables
+        with values_kept_on_error(model, variables):
+            Loader(model, variables)(outcome.x)
+            outcome = _judged_by_original_goals(call, outcome)
+            assert outcome.x is not None
+            details = {
+                "objectives": formulation.problem.values(outcome.x),
+                "spreads": spreads(call, reading),
+                "_goals": goal_lines(run, formulation, outcome.x),
+                "_plan": plan(call, variables),
+            }
+        _fill_suffix(model, "dual", duals_of_originals(call.steps, by_row).items())
+        _fill_suffix(model, "rc", by_variable)
+    return Result(
+        outcome.status,
+        outcome.value,
+        outcome.bound,
+        efficient=outcome.efficient,
+        solves=call.gateway.solves,
+        history=run.history if run else [],
+        message=sentences(outcome.message, call.caveat),
+        method=chosen,
+        coefficients=call.treatment if call.is_fuzzy else None,
+        **details,
+    )
+
+
+def _choose(method: Any, reading: Reading) -> Method:
+    if method is None:
+        ranged = any(o.target is not None or o.limit is not None for o in reading.objectives)
+        is_lone = len(reading.objectives) == 1 and not reading.soft_rows and not ranged
+        return Dinkelbach() if is_lone else MaxMin()
+    if isinstance(method, str) and method in _METHODS:
+        return _METHODS[method]()
+    if not isinstance(method, Method):
+        raise ModelError(
+            f"Unknown method {method!r}. Use an instance such as MaxMin(), or one of the names "
+            f"{', '.join(map(repr, _METHODS))}."
+        )
+    return method
+
+
+def _current_point(formulation: Formulation, search: Search) -> Vector | None:
+    values = formulation.columns.current()
+    if not np.isfinite(values).all():
+        return None
+    x = extended(formulation, values)
+    return None if violations(formulation, search, x) else cleaned(search, x)
+
+
+def _wants_duals(model: Any, formulation: Formulation, outcome: Outcome) -> bool:
+    problem = formulation.problem
+    is_lone = len(problem.objectives) == 1 and not problem.soft and not problem.region.has_integers
+    has_suffix = any(import_suffix(model, name) is not None for name in ("dual", "rc"))
+    return is_lone and has_suffix and outcome.status is Status.optimal
+
+
+def _fill_suffix(model: Any, name: str, values: Any) -> None:
+    suffix = import_suffix(model, name)
+    if suffix is not None:
+        suffix.clear()
+        suffix.update(values)
+
+
+def _judged_by_original_goals(call: Call, outcome: Outcome) -> Outcome:
+    """An optimum of rewritten goals says nothing on efficiency in the user's own, so test that."""
+    if all(step.treatment is not None or step.name == "charnes_cooper" for step in call.steps):
+        return outcome
+    try:
+        efficient = audit(call, find_better=False).efficient
+    except (ModelError, *INTERRUPTIONS):
+        efficient = None
+    dominated = "In the original goals the plan is dominated: ff.check gives a better one."
+    message = sentences(outcome.message, dominated * (efficient is False))
+    return replace(outcome, efficient=efficient, message=message)

@@ -1,0 +1,68 @@
+"""ff.payoff_table"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, sentences, why_interrupted
+from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.reading.treatments import Treatment
+from pyomo_fuzzyfrac.reporting.ranges import PayoffTable
+from pyomo_fuzzyfrac.solving.outcome import NoPlan, no_maximum
+from pyomo_fuzzyfrac.solving.payoff import Payoff, fill_payoff
+from pyomo_fuzzyfrac.solving.search import Search
+from pyomo_fuzzyfrac.solving.separate_ranges import fill_separately
+from pyomo_fuzzyfrac.solving.status import Status
+
+
+def payoff_table(
+    model: Any,
+    separate: bool = False,
+    *,
+    solver: Any = "highs",
+    coefficients: Treatment | None = None,
+    time_limit: float | None = None,
+    options: Mapping[str, Any] | None = None,
+    tee: bool = False,
+) -> PayoffTable:
+    """The lexicographic payoff table, with each objective's best and worst value in it.
+
+    With `separate`, the ranges are Nayak and Ojha's estimates from separate tables for the
+    numerators and the denominators, which can cut off part of the front.
+    """
+    call = Call(model, solver, coefficients, time_limit, options, tee)
+    reading = call.read()
+    if not reading.objectives:
+        raise ModelError("A payoff table needs an objective. Add or activate one.")
+    table, status, message = Payoff(), Status.optimal, ""
+    try:
+        search = Search(call.formulate(reading).problem, call.gateway)
+        if separate:
+            fill_separately(search, table)
+            message = "Approximate: best and worst come from numerators and denominators apart."
+        else:
+            fill_payoff(search, table)
+        for objective, optimum in table.failures.items():
+            raise no_maximum(f"'{objective.name}'", optimum, objective.sign)
+    except NoPlan as ending:
+        status, message = ending.outcome.status, ending.outcome.message
+    except INTERRUPTIONS as interruption:
+        status = Status.feasible if table.points else Status.stopped
+        message = f"{why_interrupted(interruption)} The table is incomplete."
+
+    def named(points: dict[Any, Any]) -> dict[str, dict[str, float]]:
+        return {first.name: search.problem.values(x) for first, x in points.items()}
+
+    def in_user_sense(values: dict[Any, float]) -> dict[str, float]:
+        return {objective.name: objective.sign * v + 0.0 for objective, v in values.items()}
+
+    return PayoffTable(
+        status,
+        named(table.relaxed),
+        named(table.hard),
+        in_user_sense(table.best),
+        in_user_sense(table.worst if status is Status.optimal else {}),
+        call.gateway.solves,
+        sentences(message, call.caveat),
+    )

@@ -1,0 +1,129 @@
+"""FuzzyConstraint: a constraint that may be broken, by up to a tolerance, at a loss of degree."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from pyomo.core.base.component import ModelComponentFactory
+from pyomo.core.base.constraint import Constraint, ConstraintData
+from pyomo.core.base.global_set import UnindexedComponent_index
+from pyomo.core.expr.numvalue import value
+
+from pyomo_fuzzyfrac.components.declaring import (
+    WithOptions,
+    check_importance,
+    is_scalar,
+    option_value,
+    refuse_untransformed,
+    value_or_none,
+)
+from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.fuzzy.memberships import Linear, check_shape
+
+
+class FuzzyConstraintData(ConstraintData):
+    """One row of a FuzzyConstraint. Its options are attributes that can be reassigned."""
+
+    __slots__ = ("membership", "priority", "tolerance", "weight")
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.tolerance: Any = None
+        self.membership: Any = Linear()
+        self.weight: Any = 1
+        self.priority: Any = 1
+
+    @property
+    def declared(self) -> Any:
+        """The relation as it was declared."""
+        return self._expr
+
+    @property
+    def expr(self) -> Any:
+        """The relation, once the constraint is inactive. While it is active, use `declared`."""
+        refuse_untransformed(self, "FuzzyConstraint", "max_min")
+        return self._expr
+
+    def to_bounded_expression(self, evaluate_bounds: bool = False) -> Any:
+        refuse_untransformed(self, "FuzzyConstraint", "max_min")
+        return super().to_bounded_expression(evaluate_bounds)
+
+    def _sides(self) -> tuple[Any, Any, Any]:
+        """Lower bound, body and upper bound, read past the guard."""
+        return ConstraintData.to_bounded_expression(self)
+
+    def __call__(self, exception: Any = True) -> Any:
+        return value(self._sides()[1], exception=exception)
+
+    def _tolerances(self) -> tuple[Any, Any]:
+        """The tolerance below the lower bound and the one above the upper bound."""
+        pair = isinstance(self.tolerance, (tuple, list))
+        if self.tolerance is None or (pair and len(self.tolerance) != 2):
+            raise ModelError(
+                f"'{self.name}' needs a tolerance: a number, or a (below, above) pair. "
+                "For a hard row, use a Constraint."
+            )
+        return tuple(self.tolerance) if pair else (self.tolerance, self.tolerance)
+
+    def _check_options(self) -> None:
+        check_shape(self.membership, self.name)
+        check_importance(self)
+        if any(option_value(side, "tolerance", self.name) < 0 for side in self._tolerances()):
+            raise ModelError(
+                f"The tolerance of '{self.name}' is negative. Give the amount, 0 or more, "
+                "by which the constraint may be broken."
+            )
+
+
+@ModelComponentFactory.register("A linear or ratio constraint with a tolerance.")
+class FuzzyConstraint(WithOptions, Constraint):
+    """A soft constraint: degree 1 where it holds, and 0 where it is broken by `tolerance`.
+
+    `tolerance` is a number or a (below, above) pair; a side with tolerance 0 is hard.
+    `membership`, `weight` and `priority` are as for FuzzyObjective. Each option is a value,
+    a mutable Param, a dict by index or a rule.
+    """
+
+    _ComponentDataClass = FuzzyConstraintData
+    _OPTIONS = ("tolerance", "membership", "weight", "priority")
+
+    def __new__(cls, *args: Any, **kwargs: Any) -> Any:
+        if cls is FuzzyConstraint:
+            cls = ScalarFuzzyConstraint if is_scalar(args) else IndexedFuzzyConstraint
+        return super().__new__(cls)
+
+    def _pprint(self) -> tuple[Any, ...]:
+        def row(_: Any, data: Any) -> list[Any]:
+            lower, body, upper = data._sides()
+            options = (getattr(data, name) for name in self._OPTIONS)
+            bounds = "-Inf" if lower is None else lower, "+Inf" if upper is None else upper
+            return [bounds[0], body, bounds[1], *options, data.active]
+
+        columns = ("Lower", "Body", "Upper", *(name.title() for name in self._OPTIONS), "Active")
+        return self._header(), self._data.items(), columns, row
+
+    def display(self, prefix: str = "", ostream: Any = None) -> None:
+        """Print the present values. One that is fuzzy or not yet known prints as None."""
+        self._display(
+            prefix,
+            ostream,
+            ("Lower", "Body", "Upper", "Tolerance"),
+            lambda _, data: [*map(value_or_none, data._sides()), data.tolerance],
+        )
+
+
+class ScalarFuzzyConstraint(FuzzyConstraintData, FuzzyConstraint):
+    """A FuzzyConstraint without an index."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        FuzzyConstraintData.__init__(self, component=self)
+        FuzzyConstraint.__init__(self, *args, **kwargs)
+        self._index = UnindexedComponent_index
+
+    def set_value(self, expr: Any) -> None:
+        self._data[None] = self
+        super().set_value(expr)
+
+
+class IndexedFuzzyConstraint(FuzzyConstraint):
+    """A FuzzyConstraint with an index."""

@@ -1,0 +1,153 @@
+"""What the components share: clean failure, options per index, and the guard against solvers."""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, ClassVar
+
+from pyomo.common.formatting import tabular_writer
+from pyomo.core.base.global_set import UnindexedComponent_set
+from pyomo.core.base.indexed_component import ActiveIndexedComponent
+from pyomo.core.base.initializer import ConstantInitializer, Initializer
+from pyomo.core.expr.numvalue import value
+
+from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.fuzzy.memberships import Membership
+from pyomo_fuzzyfrac.fuzzy.numbers import is_number
+
+
+def is_scalar(index_sets: tuple[Any, ...]) -> bool:
+    """Whether a component declared over these sets has no index."""
+    return not index_sets or (len(index_sets) == 1 and index_sets[0] is UnindexedComponent_set)
+
+
+@contextmanager
+def removed_on_error(component: Any) -> Iterator[None]:
+    """Take a component that fails to construct off its block, where Pyomo would leave it."""
+    try:
+        yield
+    except Exception:
+        block = component.parent_block()
+        if block is not None:
+            block.del_component(component)
+        raise
+
+
+def option_value(option: Any, what: str, owner: str) -> float:
+    """The present value of a numeric option, which may be a Param or an expression of Params."""
+    number = option
+    if hasattr(option, "is_fixed") and option.is_fixed():
+        try:
+            number = value(option, exception=False)
+        except ValueError:
+            number = None
+    if not is_number(number) or not math.isfinite(number):
+        raise ModelError(
+            f"The {what} of '{owner}' is {option}, which is not a finite number. "
+            "Give a number or a Param that has a value."
+        )
+    return float(number)
+
+
+def refuse_untransformed(data: Any, kind: str, transformation: str) -> None:
+    """Stop whoever, a solver as a rule, reads one of our components while it is active."""
+    if data.active:
+        raise ModelError(
+            f"'{data.name}' is a {kind}, which a solver cannot read. Call ff.solve(model), or "
+            f"apply TransformationFactory('fuzzyfrac.{transformation}') first. "
+            "To look at it, read its .declared property."
+        )
+
+
+def value_or_none(expression: Any) -> float | None:
+    """The value of an expression, or None where it is fuzzy, unset or divided by zero."""
+    try:
+        return value(expression, exception=False)
+    except (ZeroDivisionError, TypeError):
+        return None
+
+
+class WithOptions(ActiveIndexedComponent):
+    """Base of a component whose data objects each hold a value of every option."""
+
+    _OPTIONS: ClassVar[tuple[str, ...]] = ()
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        self._option_rules = {
+            name: _option_rule(kwargs.pop(name)) for name in self._OPTIONS if name in kwargs
+        }
+        super().__init__(*args, **kwargs)
+
+    def construct(self, data: Any = None) -> None:
+        """Build the component: Pyomo calls this."""
+        if self._constructed:
+            return
+        with removed_on_error(self):
+            super().construct(data)
+            for name, rule in self._option_rules.items():
+                for index in rule.indices() if rule.contains_indices() else ():
+                    if index not in self.index_set():
+                        raise ModelError(
+                            f"The {name} of '{self.name}' is given for {index!r}, which is not "
+                            "one of its indices. Correct or remove that entry."
+                        )
+
+    def add(self, index: Any, expr: Any) -> Any:
+        """Add an entry at `index`, with the options that the component has for it."""
+        self[index] = expr
+        return self[index]
+
+    def _setitem_when_not_present(self, index: Any, value: Any = None) -> Any:
+        data = super()._setitem_when_not_present(index, value)
+        if data is not None:
+            try:
+                self._give_options(data)
+            except Exception:
+                del self._data[index]
+                raise
+        return data
+
+    def _give_options(self, data: Any) -> None:
+        block, index = self.parent_block(), data.index()
+        for name, rule in self._option_rules.items():
+            try:
+                option = rule(block, index)
+            except KeyError:
+                if not rule.contains_indices():
+                    raise
+                continue  # A dict that leaves an index out leaves it the default.
+            if option is not None:
+                setattr(data, name, option)
+        data._check_options()
+
+    def _header(self) -> list[tuple[str, Any]]:
+        index = self.index_set() if self.is_indexed() else None
+        return [("Size", len(self)), ("Index", index), ("Active", self.active)]
+
+    def _display(self, prefix: str, ostream: Any, columns: tuple[str, ...], row: Any) -> None:
+        if not self.active:
+            return
+        ostream = ostream or sys.stdout
+        header = ", ".join(f"{key}={entry}" for key, entry in self._header())
+        ostream.write(f"{prefix}{self.local_name} : {header}\n")
+        active = ((index, data) for index, data in self._data.items() if data.active)
+        tabular_writer(ostream, prefix + "    ", active, columns, row)
+
+
+def _option_rule(option: Any) -> Any:
+    # A membership is callable, so Pyomo would take it for a rule.
+    if option is None or isinstance(option, (Membership, type)):
+        return ConstantInitializer(option)
+    if hasattr(option, "iloc"):
+        option = option.to_dict()
+    return Initializer(option, treat_sequences_as_mappings=False)
+
+
+def check_importance(data: Any) -> None:
+    """Check the weight and priority of a goal."""
+    if option_value(data.weight, "weight", data.name) < 0:
+        raise ModelError(f"The weight of '{data.name}' is negative. Give a weight of 0 or more.")
+    option_value(data.priority, "priority", data.name)

@@ -1,0 +1,1 @@
+"""Fuzzy numbers, rankings and membership shapes. Nothing here knows of models."""

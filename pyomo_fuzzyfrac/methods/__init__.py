@@ -1,0 +1,1 @@
+"""Solution methods, one algorithm per file."""

@@ -1,0 +1,63 @@
+"""The weighted average operator."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.methods.base import Method, Run, check_option
+from pyomo_fuzzyfrac.solving.branch_and_bound import maximize_sum
+from pyomo_fuzzyfrac.solving.efficiency import restore
+from pyomo_fuzzyfrac.solving.outcome import NoPlan, Outcome, infeasible, no_maximum
+from pyomo_fuzzyfrac.solving.relaxation import GoalSum
+from pyomo_fuzzyfrac.solving.search import Optimum
+from pyomo_fuzzyfrac.solving.status import Status
+
+
+@dataclass(frozen=True)
+class Additive(Method):
+    """Maximise the weighted mean of the memberships, with each at least `floor`.
+
+    Ratios and non-concave shapes are solved globally, until the proven bound is within `gap`.
+    """
+
+    floor: float = 0
+    gap: float = 1e-4
+
+    _value_name = "Mean membership"
+
+    def __post_init__(self) -> None:
+        check_option(self, "floor", 0, 1)
+        check_option(self, "gap", 0, 1)
+
+    def _run(self, run: Run) -> Outcome:
+        search, aspired = run.search, run.aspire()
+        goals = aspired.goals
+        if not any(goal.weight for goal in goals):
+            raise ModelError("Every goal has weight 0. Give at least one a positive weight.")
+        floors = [goal.shape.inverse(self.floor) if self.floor else 0.0 for goal in goals]
+        at_floor = [(goal.name, goal.rows(floor)) for goal, floor in zip(goals, floors)]
+        start = search.valid_point([*aspired.held, *(r for _, rows in at_floor for r in rows)])
+        if start is None:
+            ending = infeasible(search, [*aspired.limits, *at_floor])
+            reason = f" Here a limit is the floor, degree {self.floor:g}." * (self.floor > 0)
+            raise NoPlan(Status.infeasible, f"{ending}{reason}")
+
+        mean = GoalSum(goals, shaped=True, floors=floors)
+        optimum = maximize_sum(search, mean, aspired.held, start, max(self.gap, 1e-8))
+        if optimum.x is None:
+            raise no_maximum("The mean membership", optimum)
+        run.record("raise the mean membership", mean.value(optimum.x), optimum.x)
+
+        raised = restore(search, [goal.criterion for goal in goals], optimum.x, aspired.held)
+        if raised.obstacle is not None and goals[raised.obstacle[0]].weight > 0:
+            raise no_maximum(
+                "The mean membership", Optimum(Status.not_attained, None, optimum.bound)
+            )
+        x, efficient, message = run.make_efficient(raised.x)
+        value = mean.value(x)
+        run.record("restore efficiency", value, x)
+        if optimum.status is Status.feasible:
+            message += " The solver's precision did not allow the gap to be closed."
+        bound = max(optimum.bound, value)
+        return Outcome(optimum.status, x, value, bound, efficient, message.strip())

@@ -1,0 +1,116 @@
+"""What every method is, and the state of one run of it."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.fuzzy.numbers import is_number
+from pyomo_fuzzyfrac.solving.criteria import Criterion, Goal
+from pyomo_fuzzyfrac.solving.efficiency import restore
+from pyomo_fuzzyfrac.solving.forms import Vector
+from pyomo_fuzzyfrac.solving.outcome import Outcome, StepRecord
+from pyomo_fuzzyfrac.solving.payoff import Aspirations, aspirations, find_ranges
+from pyomo_fuzzyfrac.solving.problem import Objective
+from pyomo_fuzzyfrac.solving.search import Search
+from pyomo_fuzzyfrac.solving.status import Status
+
+
+@dataclass(eq=False)
+class Run:
+    """One run of a method. What it holds is enough to report on a run that is cut short."""
+
+    search: Search
+    #: The point that the model's variables hold, if it is valid and the method asks for it.
+    start: Vector | None = None
+    history: list[StepRecord] = field(default_factory=list)
+    #: The goals whose degrees are reported.
+    goals: Sequence[Goal] = ()
+    #: The target of each objective that has one.
+    targets: dict[Objective, float] = field(default_factory=dict)
+    #: The value and the bound to report for the incumbent, given its point and its bound.
+    report: Callable[[Vector, float], tuple[float, float]] | None = None
+
+    def aspire(self, ranges: dict[Objective, tuple[float, float]] | None = None) -> Aspirations:
+        """Turn the objectives into goals, by default with ranges from the payoff table."""
+        ranges = find_ranges(self.search) if ranges is None else ranges
+        found = aspirations(self.search, ranges)
+        self.goals = found.goals
+        self.targets |= {objective: target for objective, (target, _) in ranges.items()}
+        return found
+
+    def aspire_as_given(self) -> None:
+        """Report degrees only for the goals whose range the user gave in full."""
+        objectives = self.search.problem.objectives
+        self.targets = {o: o.target for o in objectives if o.target is not None}
+        self.aspire({o: (t, o.limit) for o, t in self.targets.items() if o.limit is not None})
+
+    def memberships(self, x: Vector) -> dict[str, float]:
+        """Each goal's degree, by name."""
+        return {goal.name: goal.degree(x) for goal in self.goals}
+
+    def record(self, name: str, value: float, x: Vector | None = None) -> None:
+        """Add a step to the history."""
+        state = ({}, {}) if x is None else (self.search.problem.values(x), self.memberships(x))
+        self.history.append(StepRecord(name, value, *state))
+
+    def keep(self, x: Vector) -> None:
+        """Make `x` the point to return if the run is cut short."""
+        incumbent = self.search.incumbent
+        incumbent.x, incumbent.value = x, incumbent.score(x)
+
+    def make_efficient(
+        self, x: Vector, criteria: Sequence[Criterion] | None = None
+    ) -> tuple[Vector, bool, str]:
+        """A Pareto-optimal point no worse than `x`; or False, and why there is none."""
+        self.keep(x)
+        problem = self.search.problem
+        restored = restore(self.search, criteria or problem.criteria, x)
+        if restored.obstacle is None:
+            return restored.x, True, ""
+        place, optimum = restored.obstacle
+        ending = "without end" if optimum.status is Status.unbounded else "towards a bound"
+        message = (
+            f"No Pareto-optimal plan is as good as this one: '{problem.criterion_names[place]}' "
+            f"can be improved {ending} at no cost to the other goals. Bound the variables."
+        )
+        return restored.x, False, message
+
+    def cut_short(self, message: str) -> Outcome:
+        """The outcome of a run that a limit or Ctrl-C ended."""
+        incumbent = self.search.incumbent
+        if incumbent.x is None:
+            return Outcome(Status.stopped, message=f"{message} No valid point had been found.")
+        value, bound = incumbent.value, max(incumbent.bound, incumbent.value)
+        if self.report is not None:
+            value, bound = self.report(incumbent.x, bound)
+        message += " This is the best valid point so far."
+        return Outcome(Status.feasible, incumbent.x, value, bound, message=message)
+
+
+class Method(ABC):
+    """An algorithm with its options."""
+
+    #: How many tolerances far a soft constraint may be broken.
+    _stretch: ClassVar[float] = 1.0
+    #: Whether it begins at the point that the model's variables hold.
+    _uses_start: ClassVar[bool] = False
+    #: How a printed result calls the value, and whether it lists shortfalls and surpluses.
+    _value_name: ClassVar[str] = "Objective"
+    _reports_deviations: ClassVar[bool] = False
+
+    @abstractmethod
+    def _run(self, run: Run) -> Outcome:
+        """Solve. May end early by raising NoPlan."""
+
+
+def check_option(method: Method, name: str, lowest: float, highest: float = math.inf) -> None:
+    """Refuse a numeric option outside its range."""
+    value: Any = getattr(method, name)
+    if not is_number(value) or not lowest <= value <= highest or math.isinf(value):
+        allowed = f"from {lowest:g} to {highest:g}" if highest < math.inf else f"{lowest:g} or more"
+        raise ModelError(f"{type(method).__name__}({name}={value!r}): give a number, {allowed}.")

@@ -1,0 +1,63 @@
+"""One objective, by Dinkelbach's iteration."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.methods.base import Method, Run
+from pyomo_fuzzyfrac.solving.forms import Vector
+from pyomo_fuzzyfrac.solving.optimizing import maximize
+from pyomo_fuzzyfrac.solving.outcome import Outcome, infeasible, no_maximum
+from pyomo_fuzzyfrac.solving.payoff import given_limits
+from pyomo_fuzzyfrac.solving.problem import Objective
+from pyomo_fuzzyfrac.solving.search import Incumbent
+from pyomo_fuzzyfrac.solving.status import Status
+
+
+@dataclass(frozen=True)
+class Dinkelbach(Method):
+    """Optimise one objective by a few solves over the user's own rows and integers."""
+
+    def _run(self, run: Run) -> Outcome:
+        return optimize_lone(run, watch_lone(run, self))
+
+
+def watch_lone(run: Run, method: Method) -> Objective:
+    """The model's one objective, with the run set up to report on it."""
+    problem = run.search.problem
+    if len(problem.objectives) != 1 or problem.soft:
+        names = [*(o.name for o in problem.objectives), *(goal.name for goal in problem.soft)]
+        raise ModelError(
+            f"{type(method).__name__}() optimises one objective, and the model has the goals "
+            f"{', '.join(map(repr, names[:8]))}. Deactivate all but one objective, or use MaxMin()."
+        )
+    (objective,) = problem.objectives
+    ratio, limit = objective.ratio, objective.limit
+
+    def score(x: Vector) -> float:
+        return ratio.value(x) if limit is None or ratio.value(x) >= limit else -float("inf")
+
+    run.aspire_as_given()
+    run.search.incumbent = Incumbent(score, ratio)
+    run.report = lambda x, bound: (objective.value(x), objective.sign * bound)
+    return objective
+
+
+def optimize_lone(run: Run, objective: Objective, start: Vector | None = None) -> Outcome:
+    """Iterate from a valid point, or from nothing, to the optimum."""
+    search = run.search
+    limits = given_limits(search)
+    optimum = maximize(
+        search,
+        objective.ratio,
+        [row for _, rows in limits for row in rows],
+        None if limits else start,
+        on_step=lambda level: run.record("Dinkelbach step", objective.sign * level),
+    )
+    if optimum.status is Status.infeasible:
+        raise infeasible(search, limits)
+    if optimum.x is None:
+        raise no_maximum(f"'{objective.name}'", optimum, objective.sign)
+    value = objective.value(optimum.x)
+    return Outcome(Status.optimal, optimum.x, value, value, efficient=True)

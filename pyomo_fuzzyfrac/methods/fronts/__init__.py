@@ -1,0 +1,1 @@
+"""Pareto fronts by the ε-constraint method: one problem, and the strategies that place it."""

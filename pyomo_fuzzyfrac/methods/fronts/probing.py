@@ -1,0 +1,145 @@
+"""One ε-constraint problem, solved to a Pareto-optimal point."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from pyomo_fuzzyfrac.solving.criteria import Criterion, Least, Ratio, reaching
+from pyomo_fuzzyfrac.solving.forms import Form, Vector, total
+from pyomo_fuzzyfrac.solving.gateway import Gateway
+from pyomo_fuzzyfrac.solving.optimizing import maximize_in_order
+from pyomo_fuzzyfrac.solving.polyhedron import Polyhedron, Row
+from pyomo_fuzzyfrac.solving.problem import Problem
+from pyomo_fuzzyfrac.solving.search import Optimum, Search
+from pyomo_fuzzyfrac.solving.status import Status
+
+#: Where data have no common step, values this close, relative to a coefficient, count as equal.
+RESOLUTION = 1e-6
+#: The largest whole objective in which the solvers still tell neighbouring values apart.
+_LARGEST_MERGED = 5e6
+
+
+def front_criteria(problem: Problem) -> list[Criterion]:
+    """The objectives, and the least degree of the soft constraints if there are any."""
+    soft = [Least(problem.soft)] if problem.soft else []
+    return [*(objective.ratio for objective in problem.objectives), *soft]
+
+
+@dataclass(frozen=True, eq=False)
+class Probe:
+    """Maximise one criterion with the others at their levels, then the others in turn."""
+
+    primary: int
+    #: One per criterion; -inf leaves it free.
+    levels: Sequence[float]
+    #: For a level that must be beaten and not just reached, a point that has it.
+    beaten: dict[int, Vector] = field(default_factory=dict)
+    #: Whether any optimum is known to be efficient, so that there is no tie to break.
+    is_tight: bool = False
+    #: Whether ties may be broken by the others' sum, which can save solves.
+    may_merge: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """What a probe found: an efficient point, or how it failed and on which criterion."""
+
+    probe: Probe
+    optimum: Optimum
+    criterion: int
+    values: Sequence[float] = ()
+
+    def settles(self, probe: Probe) -> bool:
+        """Whether this is also the answer to a probe that asks for more."""
+        own = self.probe
+        if own.primary != probe.primary or own.beaten or probe.beaten:
+            return False
+        if any(mine > theirs for mine, theirs in zip(own.levels, probe.levels)):
+            return False
+        if self.optimum.x is None:
+            return self.optimum.status is Status.infeasible
+        return all(value >= level for value, level in zip(self.values, probe.levels))
+
+
+@dataclass(frozen=True, eq=False)
+class ProbeWork:
+    """The work of a chunk of probes, for a worker."""
+
+    problem: Problem
+
+    def __call__(self, gateway: Gateway, probes: Sequence[Probe]) -> Iterator[Finding]:
+        return run_probes(Search(self.problem, gateway), probes)
+
+
+def run_probes(search: Search, probes: Sequence[Probe]) -> Iterator[Finding]:
+    """Solve the probes in order, each with the help of those before it."""
+    criteria = front_criteria(search.problem)
+    found: list[Finding] = []
+    for probe in probes:
+        known = next((finding for finding in reversed(found) if finding.settles(probe)), None)
+        if known is None:
+            found.append(_solve(search, criteria, probe, found[-1] if found else None))
+            yield found[-1]
+        else:
+            yield Finding(probe, known.optimum, known.criterion, known.values)
+
+
+def _solve(
+    search: Search, criteria: list[Criterion], probe: Probe, last: Finding | None
+) -> Finding:
+    rows: list[Row] = []
+    for place, (criterion, level) in enumerate(zip(criteria, probe.levels)):
+        if place in probe.beaten:
+            rows += _beating(search.region, criterion, level, probe.beaten[place])
+        elif level > -math.inf:
+            rows += reaching(criterion, level)
+    start = last.optimum.x if last else None
+    if start is not None and any(row.form(start) < row.lower for row in rows):
+        start = None
+    order = [probe.primary, *(k for k in range(len(criteria)) if k != probe.primary)]
+    stages = [criteria[place] for place in order[: 1 if probe.is_tight else None]]
+    merged = _merged(search.region, stages) if probe.may_merge else None
+    optimum, stage = maximize_in_order(search, stages if merged is None else [merged], rows, start)
+    values = () if optimum.x is None else [criterion.value(optimum.x) for criterion in criteria]
+    return Finding(probe, optimum, order[stage], values)
+
+
+def least_gain(region: Polyhedron, criterion: Criterion, row: Form, x: Vector) -> float | None:
+    """The least positive value of a level row that `x` touches, if the data fix one."""
+    if isinstance(criterion, Ratio) and not criterion.is_linear:
+        ratio = criterion.at(criterion.value(x))
+        top, bottom = region.step(ratio.numerator), region.step(ratio.denominator)
+        return None if top is None or bottom is None else top * bottom / ratio.denominator(x)
+    step = region.step(row.without_constant())
+    if step is None:
+        return None
+    remainder = row.constant % step
+    return remainder if 1e-6 * step < remainder < (1 - 1e-6) * step else step
+
+
+def _beating(region: Polyhedron, criterion: Criterion, level: float, x: Vector) -> list[Row]:
+    rows = []
+    for row in criterion.level_rows(level):
+        gain = least_gain(region, criterion, row.form, x)
+        margin = RESOLUTION * region.typical(row.form) if gain is None else gain / 2
+        rows.append(Row(row.form, margin or 1.0))
+    return rows
+
+
+def _merged(region: Polyhedron, stages: Sequence[Criterion]) -> Ratio | None:
+    """One whole-numbered objective in which a step of the first outweighs all the others."""
+    counted = []
+    for stage in stages:
+        if not isinstance(stage, Ratio) or not stage.is_linear:
+            return None
+        step = region.step(stage.numerator.without_constant())
+        if step is None:
+            return None
+        counted.append(Form(stage.numerator.columns, (stage.numerator.coefficients / step).round()))
+    first, rest = counted[0], total(counted[1:])
+    lowest, highest = rest.extremes(*region.box)
+    reach = max(map(abs, first.extremes(*region.box)))
+    weight = highest - lowest + 1
+    return Ratio(first * weight + rest) if weight * (reach + 1) <= _LARGEST_MERGED else None

@@ -1,0 +1,123 @@
+"""Runs probes, here or on an executor, and collects their distinct points."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
+from typing import Any
+
+import numpy as np
+
+from pyomo_fuzzyfrac.methods.fronts.probing import (
+    Finding,
+    Probe,
+    ProbeWork,
+    front_criteria,
+    run_probes,
+)
+from pyomo_fuzzyfrac.solving.efficiency import gains
+from pyomo_fuzzyfrac.solving.forms import Vector
+from pyomo_fuzzyfrac.solving.outcome import NoPlan, infeasible, no_maximum
+from pyomo_fuzzyfrac.solving.search import Search
+from pyomo_fuzzyfrac.solving.status import Status
+from pyomo_fuzzyfrac.solving.workers import distribute
+
+SATISFACTION = "satisfaction"
+
+
+class Sweep:
+    """The points found so far. Every one is Pareto-optimal, so a sweep can stop at any time."""
+
+    def __init__(
+        self, search: Search, executor: Executor | None, on_point: Callable[[], object]
+    ) -> None:
+        problem = search.problem
+        self.search, self.executor, self._on_point = search, executor, on_point
+        self.criteria = front_criteria(problem)
+        self.names = [o.name for o in problem.objectives] + [SATISFACTION] * bool(problem.soft)
+        self.signs = [o.sign for o in problem.objectives] + [1.0] * bool(problem.soft)
+        self.points: list[Finding] = []
+        #: The probes whose optimum is unbounded or not attained.
+        self.misses: list[Finding] = []
+        self._findings: list[Finding] = []
+        self._values = np.zeros((0, len(self.criteria)))
+
+    @property
+    def is_discrete(self) -> bool:
+        """Whether every criterion depends on integer variables alone."""
+        return self.continuous_column() is None
+
+    def continuous_column(self) -> int | None:
+        """A continuous variable on which a criterion depends, if there is one."""
+        region = self.search.region
+        moving = ~region.integer & (region.lower < region.upper)
+        for criterion in self.criteria:
+            for level in (0.0, 1.0):
+                for row in criterion.level_rows(level):
+                    for column in row.form.columns[moving[row.form.columns]]:
+                        return int(column)
+        return None
+
+    def probe(self, primary: int, levels: dict[int, float], **options: Any) -> Probe:
+        """A probe that leaves free the criteria without a level."""
+        every = [levels.get(place, -math.inf) for place in range(len(self.criteria))]
+        return Probe(primary, every, **options)
+
+    def run(self, probes: Sequence[Probe]) -> list[Finding]:
+        """Each probe's finding. One that repeats a point is given as that point's first finding."""
+        results: dict[int, Finding] = {}
+        for place, probe in enumerate(probes):
+            known = (finding for finding in self._findings if finding.settles(probe))
+            if not probe.beaten and (finding := next(known, None)):
+                results[place] = finding
+        places = [place for place in range(len(probes)) if place not in results]
+        pending = [probes[place] for place in places]
+        solved: Iterator[tuple[int, Finding]]
+        if self.executor is None:
+            solved = enumerate(run_probes(self.search, pending))
+        else:
+            work = ProbeWork(self.search.problem)
+            solved = distribute(self.executor, work, self.search.gateway, pending)
+        for index, finding in solved:
+            self._findings.append(finding)
+            results[places[index]] = self._distinct(finding)
+        return [self._distinct(results[place]) for place in range(len(probes))]
+
+    def _distinct(self, finding: Finding) -> Finding:
+        x = finding.optimum.x
+        if x is None:
+            if finding.optimum.status is not Status.infeasible and finding not in self.misses:
+                self.misses.append(finding)
+            return finding
+        distance = np.abs(self._values - finding.values).sum(axis=1)
+        if distance.size:
+            nearest = self.points[int(distance.argmin())]
+            if nearest is finding or not self._differ(x, nearest):
+                return nearest
+        self.points.append(finding)
+        self._values = np.vstack([self._values, finding.values])
+        self._on_point()
+        return finding
+
+    def _differ(self, x: Vector, other: Finding) -> bool:
+        y = other.optimum.x
+        assert y is not None
+        pairs = (x, y), (y, x)
+        return any(gains(self.search, c, *pair) for c in self.criteria for pair in pairs)
+
+    def ends(self, may_merge: bool = False) -> list[Finding]:
+        """The lexicographic optimum of each criterion. Ends the sweep if one does not exist."""
+        count = len(self.criteria)
+        ends = self.run([self.probe(place, {}, may_merge=may_merge) for place in range(count)])
+        for end in ends:
+            if end.optimum.x is None:
+                raise self.ending(end)
+        return ends
+
+    def ending(self, finding: Finding) -> NoPlan:
+        """The status and message for a probe that found no point."""
+        if finding.optimum.status is Status.infeasible:
+            return infeasible(self.search)
+        place = finding.criterion
+        return no_maximum(f"'{self.names[place]}'", finding.optimum, self.signs[place])

@@ -1,0 +1,86 @@
+"""The complete front of an integer model, by a search over zones.
+
+What no known point dominates is a union of zones, each the points that beat a corner in every
+criterion (Klamroth, Lacour and Vanderpooten's local bounds). One probe per zone either finds a
+new point or shows zones to be empty, so the solves grow with the points and not with a grid.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from pyomo_fuzzyfrac.methods.fronts.probing import Finding, Probe
+from pyomo_fuzzyfrac.methods.fronts.sweep import Sweep
+from pyomo_fuzzyfrac.solving.forms import Vector
+from pyomo_fuzzyfrac.solving.status import Status
+
+
+def enumerate_front(sweep: Sweep, primary: int) -> None:
+    """Find every Pareto-optimal point."""
+    zones = _Zones(len(sweep.criteria), primary)
+    for place, end in enumerate(sweep.ends(may_merge=True)):
+        zones.learn(end, place, [-math.inf] * len(sweep.criteria))
+    while zones.corners.size:
+        probes = [zones.probe(corner) for corner in zones.next(all_open=sweep.executor is not None)]
+        for probe, finding in zip(probes, sweep.run(probes)):
+            if finding.optimum.x is None and finding.optimum.status is not Status.infeasible:
+                raise sweep.ending(finding)
+            zones.learn(finding, primary, list(probe.levels))
+
+
+class _Zones:
+    def __init__(self, count: int, primary: int) -> None:
+        self._primary = primary
+        self.corners: Vector = np.full((1, count), -math.inf)
+        #: Corners that no point beats in every criterion.
+        self._empty: Vector = np.zeros((0, count))
+        #: For each criterion, the values seen, each with a point that has it.
+        self._seen: list[dict[float, Vector]] = [{} for _ in range(count)]
+
+    def next(self, all_open: bool) -> list[Vector]:
+        """The corners to probe: the loosest one, or all that no looser one would settle."""
+        others = np.delete(self.corners, self._primary, axis=1)
+        order = np.lexsort(others.T[::-1]).tolist()
+        chosen = order[:1]
+        for index in order[1:] if all_open else ():
+            if not (others[chosen] <= others[index]).all(axis=1).any():
+                chosen.append(index)
+        return [self.corners[index] for index in chosen]
+
+    def probe(self, corner: Vector) -> Probe:
+        levels = corner.tolist()
+        levels[self._primary] = -math.inf
+        beaten = {k: self._seen[k][level] for k, level in enumerate(levels) if level > -math.inf}
+        return Probe(self._primary, levels, beaten, may_merge=True)
+
+    def learn(self, finding: Finding, maximised: int, levels: list[float]) -> None:
+        """Nothing beats both the levels and the maximum, and the point splits its zones."""
+        if finding.optimum.x is not None:
+            values = self._canonical(finding, finding.optimum.x)
+            levels[maximised] = values[maximised]
+            self._split(values)
+        self._empty = np.vstack([self._empty, levels])
+        is_empty = np.any(np.all(self._empty[None] <= self.corners[:, None], axis=2), axis=1)
+        self.corners = self.corners[~is_empty]
+
+    def _canonical(self, finding: Finding, x: Vector) -> Vector:
+        """The values, each replaced by an earlier one from which only rounding sets it apart."""
+        values = []
+        for seen, value in zip(self._seen, finding.values):
+            value = next((old for old in seen if math.isclose(old, value, rel_tol=1e-13)), value)
+            seen.setdefault(value, x)
+            values.append(value)
+        return np.array(values)
+
+    def _split(self, values: Vector) -> None:
+        inside = (values > self.corners).all(axis=1)
+        if not inside.any():
+            return
+        raised = np.eye(values.size, dtype=bool)
+        fresh = np.where(raised, values, self.corners[inside][:, None]).reshape(-1, values.size)
+        fresh, kept = np.unique(fresh, axis=0), self.corners[~inside]
+        # A zone that lies within another adds nothing. Each one lies within itself.
+        within = (np.vstack([kept, fresh])[None] <= fresh[:, None]).all(axis=2).sum(axis=1)
+        self.corners = np.vstack([kept, fresh[within == 1]])

@@ -1,0 +1,72 @@
+"""Lexicographic optimisation."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from pyomo_fuzzyfrac.methods.base import Method, Run, check_option
+from pyomo_fuzzyfrac.solving.criteria import Criterion, Goal, Least, reaching
+from pyomo_fuzzyfrac.solving.forms import Vector
+from pyomo_fuzzyfrac.solving.optimizing import maximize
+from pyomo_fuzzyfrac.solving.outcome import Outcome, infeasible, no_maximum
+from pyomo_fuzzyfrac.solving.payoff import given_limits
+from pyomo_fuzzyfrac.solving.search import Incumbent
+from pyomo_fuzzyfrac.solving.status import Status
+
+
+@dataclass(frozen=True)
+class Lexicographic(Method):
+    """Optimise the goals one after another, by priority and then in order of declaration.
+
+    Each may later give up the share `tolerance` of its optimum's size. A soft constraint's goal
+    is its degree. The value is that of the first goal.
+    """
+
+    tolerance: float = 0
+
+    _value_name = "First goal"
+
+    def __post_init__(self) -> None:
+        check_option(self, "tolerance", 0)
+
+    def _run(self, run: Run) -> Outcome:
+        search, problem = run.search, run.search.problem
+        run.aspire_as_given()
+        stages: list[tuple[Goal, Criterion, float]] = [
+            *(
+                (objective.goal, objective.ratio, objective.sign)
+                for objective in problem.objectives
+            ),
+            *((goal, Least([goal]), 1.0) for goal in problem.soft),
+        ]
+        ordered = sorted(stages, key=lambda stage: (stage[0].priority, stage[0].position))
+        _, first, first_sign = ordered[0]
+        search.incumbent = Incumbent(criterion=first)
+        run.report = lambda x, _: (first_sign * first.value(x), first_sign * search.incumbent.bound)
+        limits = given_limits(search)
+        rows = [row for _, own in limits for row in own]
+
+        def score(x: Vector) -> float:
+            held = all(row.form(x) >= -search.region.noise(row.form, x) for row in rows)
+            return criterion.value(x) if held else -math.inf
+
+        x, bound = None, math.nan
+        for goal, criterion, sign in ordered:
+            search.incumbent.score = score
+            if x is not None:
+                run.keep(x)
+            optimum = maximize(search, criterion, rows, x)
+            if optimum.status is Status.infeasible:
+                raise infeasible(search, limits)
+            if optimum.x is None:
+                raise no_maximum(f"'{goal.name}'", optimum, sign)
+            x, best = optimum.x, criterion.value(optimum.x)
+            bound = best if criterion is first else bound
+            run.record(f"optimise {goal.name}", sign * best, x)
+            rows += reaching(criterion, best - self.tolerance * abs(best))
+
+        assert x is not None
+        x, efficient, message = run.make_efficient(x) if self.tolerance else (x, True, "")
+        value = first_sign * first.value(x)
+        return Outcome(Status.optimal, x, value, first_sign * bound, efficient, message)

@@ -1,0 +1,54 @@
+"""The max-min compromise."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from pyomo_fuzzyfrac.methods.base import Method, Run
+from pyomo_fuzzyfrac.solving.criteria import Least
+from pyomo_fuzzyfrac.solving.efficiency import restore
+from pyomo_fuzzyfrac.solving.forms import Vector
+from pyomo_fuzzyfrac.solving.optimizing import maximize
+from pyomo_fuzzyfrac.solving.outcome import Outcome, infeasible, no_maximum
+from pyomo_fuzzyfrac.solving.search import Incumbent
+from pyomo_fuzzyfrac.solving.status import Status
+
+
+@dataclass(frozen=True)
+class MaxMin(Method):
+    """Maximise λ, the least membership.
+
+    With `refine`, then raise the other memberships, and push the goals that are at their
+    target further, so that the plan is Pareto-optimal.
+    """
+
+    refine: bool = True
+
+    _value_name = "Least membership"
+
+    def _run(self, run: Run) -> Outcome:
+        search, aspired = run.search, run.aspire()
+        least = Least(aspired.goals)
+
+        def score(x: Vector) -> float:
+            within_limits = all(goal.progress(x) >= -1e-9 for goal in aspired.goals)
+            return least.value(x) if within_limits else -math.inf
+
+        search.incumbent = Incumbent(score, least, bound=1.0)
+        optimum = maximize(search, least, aspired.held)
+        if optimum.status is Status.infeasible:
+            raise infeasible(search, aspired.limits)
+        if optimum.x is None:
+            raise no_maximum("The least membership", optimum)
+        x = optimum.x
+        run.record("raise the least membership", least.value(x), x)
+        if not self.refine:
+            return Outcome(Status.optimal, x, least.value(x), least.value(x))
+
+        run.keep(x)
+        x = restore(search, [goal.criterion for goal in aspired.goals], x, aspired.held).x
+        run.record("raise the other memberships", least.value(x), x)
+        x, efficient, message = run.make_efficient(x)
+        run.record("push goals beyond their targets", least.value(x), x)
+        return Outcome(Status.optimal, x, least.value(x), least.value(x), efficient, message)

@@ -1,0 +1,102 @@
+"""The parametric iteration from a given plan."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from pyomo_fuzzyfrac.methods.base import Method, Run, check_option
+from pyomo_fuzzyfrac.solving.efficiency import gain_query, gains, restore
+from pyomo_fuzzyfrac.solving.forms import Vector
+from pyomo_fuzzyfrac.solving.outcome import Outcome, infeasible, no_maximum
+from pyomo_fuzzyfrac.solving.payoff import Aspirations, given_limits
+from pyomo_fuzzyfrac.solving.search import Incumbent, Search
+from pyomo_fuzzyfrac.solving.signs import least
+from pyomo_fuzzyfrac.solving.status import Status
+
+_MOST_STEPS = 100
+
+
+@dataclass(frozen=True)
+class Parametric(Method):
+    """Improve the model's current point, or any feasible one, until no goal can gain freely.
+
+    Each step maximises ξ, the total gain with no objective worse. The iteration stops at ξ = 0,
+    which proves efficiency, or when no linear membership can gain `epsilon`. The value is the
+    last ξ.
+    """
+
+    epsilon: float = 1e-6
+
+    _uses_start = True
+    _value_name = "Last gain"
+
+    def __post_init__(self) -> None:
+        check_option(self, "epsilon", 0)
+
+    def _run(self, run: Run) -> Outcome:
+        search, problem = run.search, run.search.problem
+        criteria, limits = problem.criteria, given_limits(search)
+        x, gain = run.start, math.inf
+        search.incumbent = Incumbent(x=x, value=math.inf)
+        run.report = lambda x, _: (gain, 0.0)
+        aspired = run.aspire()
+        if x is None or limits:
+            found = search.valid_point([row for _, rows in limits for row in rows])
+            if found is None:
+                raise infeasible(search, limits)
+            x = found if x is None else x
+        weights, smallest = _weights(search, aspired, x), _smallest_denominator(search)
+
+        for _ in range(_MOST_STEPS):
+            search.incumbent.x = x
+            query = gain_query(search, criteria, x, weights=weights)
+            point = search.solve(query, x).x
+            if point is None or not search.is_valid(point) or search.leans_on_guard(point):
+                break
+            y = point[: search.region.size]
+            if not any(gains(search, criterion, x, y) for criterion in criteria):
+                run.record("parametric step", 0.0, x)
+                return Outcome(Status.optimal, x, 0.0, 0.0, True, _below_limit(run, x))
+            x, gain = y, query.objective(point)
+            run.record("parametric step", gain, x)
+            if gain < self.epsilon * smallest:
+                message = (
+                    f"Only ε-efficiency is proven: no linear membership can gain {self.epsilon:g} "
+                    "without another losing. Lower epsilon to go on."
+                )
+                return Outcome(Status.optimal, x, gain, 0.0, None, message + _below_limit(run, x))
+
+        # The steps lead out of the valid points, or crawl: finish one criterion at a time.
+        restored = restore(search, criteria, x)
+        if restored.obstacle is not None:
+            place, optimum = restored.obstacle
+            sign = problem.objectives[place].sign if place < len(problem.objectives) else 1.0
+            raise no_maximum(f"'{problem.criterion_names[place]}'", optimum, sign)
+        run.record("restore efficiency", 0.0, restored.x)
+        return Outcome(Status.optimal, restored.x, 0.0, 0.0, True, _below_limit(run, restored.x))
+
+
+def _weights(search: Search, aspired: Aspirations, x: Vector) -> list[float]:
+    """1 / |target − limit| for each criterion. A soft constraint's degree has that span, 1."""
+    spans = [
+        target - limit
+        or abs(target) + search.region.typical(o.ratio.numerator) / o.ratio.denominator(x)
+        for o, (target, limit) in aspired.ranges.items()
+    ]
+    soft = len(search.problem.criteria) - len(spans)
+    return [1 / (span or 1) for span in spans] + [1.0] * soft
+
+
+def _smallest_denominator(search: Search) -> float:
+    """The least value of any objective's denominator; a degree's counts as 1."""
+    problem = search.problem
+    forms = [piece.denominator for o in problem.objectives for piece in o.ratio.pieces]
+    floors = [f.constant if f.is_constant else least(f, search.oracle, exact=True) for f in forms]
+    return min(floors + [1.0] * len(problem.soft))
+
+
+def _below_limit(run: Run, x: Vector) -> str:
+    given = {name for name, _ in given_limits(run.search)}
+    names = [f"'{g.name}'" for g in run.goals if g.name in given and g.progress(x) < -1e-9]
+    return f" From this start, {', '.join(names)} stays beyond its limit." if names else ""

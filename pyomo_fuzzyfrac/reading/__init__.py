@@ -1,0 +1,1 @@
+"""Reads a model into typed records. The only place that walks expressions."""

@@ -1,0 +1,158 @@
+"""Reads the active components of a model into records."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import chain
+from typing import Any
+
+from pyomo.common.gc_manager import PauseGC
+from pyomo.core import Block, Constraint, Objective, SOSConstraint, Suffix
+from pyomo.core.base.block import BlockData
+from pyomo.core.base.component import ActiveComponent
+from pyomo.core.expr.numvalue import is_potentially_variable, native_types
+
+from pyomo_fuzzyfrac.components.constraint import FuzzyConstraintData
+from pyomo_fuzzyfrac.components.objectives import FuzzyObjectiveData
+from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.reading.affine import NotARatio, Quotient, read_quotient
+from pyomo_fuzzyfrac.reading.coefficients import is_fuzzy, number
+from pyomo_fuzzyfrac.reading.records import ObjectiveRecord, Preference, Reading, RowRecord
+from pyomo_fuzzyfrac.reading.steps import Step, label, origins, step_of, steps_of
+
+_READABLE = (Objective, Constraint, SOSConstraint, Block)
+
+
+def require_concrete(model: Any) -> None:
+    """Refuse what is not a constructed Pyomo model."""
+    if not isinstance(model, BlockData):
+        raise ModelError(f"Expected a Pyomo model, not {type(model).__name__}.")
+    if not model.parent_component().is_constructed():
+        raise ModelError(
+            f"The model '{model.name}' is abstract. Call model.create_instance(data) "
+            "and pass the instance."
+        )
+
+
+def read(model: Any, before: Step | None = None) -> Reading:
+    """The model as it stands, or as it stood `before` one of its transformations."""
+    require_concrete(model)
+    steps = steps_of(model)
+    count = len(steps) if before is None else steps.index(before)
+    kept, undone = steps[:count], steps[count:]
+    revived = {id(component) for step in undone for component in step.replaced}
+    source = origins(kept)
+
+    positions: dict[int, int] = {}
+    objectives, rows, ordered_sets = [], [], []
+    with PauseGC():
+        for data in _declared(model, undone):
+            if id(data) in positions:
+                continue  # Seen before, through a Reference.
+            positions[id(data)] = len(positions)
+            if not data.active and id(data) not in revived:
+                continue
+            position = positions.get(id(source.get(id(data), data)), len(positions))
+            if data.ctype is Objective:
+                objectives.append(_objective(data, position))
+            elif data.ctype is Constraint:
+                rows.append(_row(data, position))
+            else:
+                ordered_sets.append(data)
+        objectives.sort(key=lambda objective: objective.preference.position)
+
+        groups = [form.variables for r in chain(objectives, rows) for form in r.body.forms]
+        groups += [ordered_set.variables for ordered_set in ordered_sets]
+        variables: dict[int, Any] = {}
+        for group in groups:
+            variables.update(zip(map(id, group), group))
+
+    bounds = {
+        key: (v, v._lb, v._ub)
+        for key, v in variables.items()
+        if (v._lb.__class__ not in native_types or v._ub.__class__ not in native_types)
+        and is_fuzzy(v._lb, v._ub)
+    }
+    for step in reversed(undone):
+        bounds.update({id(entry[0]): entry for entry in step.bounds})
+    scales = [s.inverse.scale for s in kept if s.inverse and id(s.inverse.scale) in variables]
+    return Reading(objectives, rows, ordered_sets, list(variables.values()), bounds, scales)
+
+
+def _declared(block: Any, undone: list[Step]) -> Iterator[Any]:
+    """Objectives and constraints, active or not, in the order of declaration."""
+    for component in block.component_objects(descend_into=False):
+        if component.ctype is Block:
+            for child in component.values():
+                if child.active and step_of(child) not in undone:
+                    yield from _declared(child, undone)
+        elif component.ctype in _READABLE:
+            yield from component.values()
+        elif isinstance(component, ActiveComponent) and component.ctype is not Suffix:
+            _refuse_if_active(component)
+
+
+def _refuse_if_active(component: Any) -> None:
+    entries = component.values() if hasattr(component, "values") else [component]
+    if component.active and any(getattr(entry, "active", True) for entry in entries):
+        raise ModelError(
+            f"'{component.name}' is a {component.ctype.__name__}, which is not a linear "
+            "constraint. Rewrite it first, for example with 'gdp.bigm' or "
+            "'core.logical_to_linear', or deactivate it."
+        )
+
+
+def _quotient(expression: Any, data: Any) -> Quotient:
+    try:
+        return read_quotient(expression)
+    except NotARatio as error:
+        text = str(error.args[0])
+        raise ModelError(
+            f"'{label(data)}' has the nonlinear term {text[:120]}{'...' * (len(text) > 120)}. "
+            "Write it as a linear expression, or as one linear expression over another; "
+            "give each of several ratios its own objective or constraint."
+        ) from None
+
+
+def _preference(data: Any, position: int) -> Preference:
+    data._check_options()
+    return Preference(data.membership, data.weight, data.priority, position)
+
+
+def _objective(data: Any, position: int) -> ObjectiveRecord:
+    is_goal = isinstance(data, FuzzyObjectiveData)
+    return ObjectiveRecord(
+        component=data,
+        body=_quotient(data.args[0], data),
+        maximize=not data.is_minimizing(),
+        preference=_preference(data, position) if is_goal else Preference(position=position),
+        target=data.target if is_goal else None,
+        limit=data.limit if is_goal else None,
+    )
+
+
+def _row(data: Any, position: int) -> RowRecord:
+    soft = isinstance(data, FuzzyConstraintData)
+    try:
+        lower, body, upper = data._sides() if soft else data.to_bounded_expression()
+    except ValueError as error:
+        raise ModelError(f"{error} Write '{label(data)}' as two constraints.") from None
+    if not soft:
+        return RowRecord(component=data, body=_quotient(body, data), lower=lower, upper=upper)
+    preference = _preference(data, position)
+    below, above = data._tolerances()
+    # Pyomo stores a >= b as b <= a, so here the user's "below" and "above" cannot be told.
+    either_way = lower is None and all(map(is_potentially_variable, data.declared.args))
+    if either_way and number(below) != number(above):
+        raise ModelError(
+            f"'{label(data)}' has variables on both sides, so a (below, above) pair is "
+            "ambiguous. Give its tolerance as one number."
+        )
+    return RowRecord(
+        component=data,
+        body=_quotient(body, data),
+        lower=lower,
+        upper=upper,
+        tolerances=(below, above),
+        preference=preference,
+    )

@@ -1,0 +1,167 @@
+"""The typed records that a model is read into."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.fuzzy.memberships import Linear, Membership
+from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
+from pyomo_fuzzyfrac.reading.coefficients import is_fuzzy
+from pyomo_fuzzyfrac.reading.steps import label
+
+#: Suffixes for the two rows that one two-sided row is written as.
+LOWER_SIDE, UPPER_SIDE = ".at_least", ".at_most"
+
+
+@dataclass(frozen=True, eq=False)
+class QuotientEnd:
+    """One end of the cut of a fuzzy ratio, before the signs that decide its form are known."""
+
+    #: The lower and the upper end of each part.
+    numerators: tuple[Affine, Affine]
+    denominators: tuple[Affine, Affine]
+    offset: Any
+    #: Which end of the ratio: 0 for the lower, 1 for the upper. With `denominator_end`, which
+    #: end of the numerator.
+    end: int
+    denominator_end: int | None = None
+
+    @property
+    def forms(self) -> tuple[Affine, ...]:
+        """Every affine form in it."""
+        return *self.numerators, *self.denominators, Affine(constant=self.offset)
+
+
+@dataclass(frozen=True, eq=False)
+class Preference:
+    """How a goal counts among the others."""
+
+    membership: Membership = field(default_factory=Linear)
+    weight: Any = 1
+    priority: Any = 1
+    #: Its place in the order of declaration.
+    position: int = 0
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Record:
+    """An objective or a constraint, or the part of one that a treatment made."""
+
+    component: Any
+    body: Quotient | QuotientEnd
+    part: str = ""
+
+    @property
+    def name(self) -> str:
+        """The name in results and messages."""
+        return label(self.component) + self.part
+
+    @property
+    def quotient(self) -> Quotient:
+        """The body, which is no longer an open choice between ends."""
+        assert isinstance(self.body, Quotient)
+        return self.body
+
+    @property
+    def is_ratio(self) -> bool:
+        """Whether the body has a denominator."""
+        return len(self.body.forms) > 1
+
+    def coefficients(self) -> list[Any]:
+        """Every coefficient and constant in it."""
+        found: list[Any] = []
+        for form in self.body.forms:
+            found += [*form.coefficients, form.constant]
+        return found
+
+    @cached_property
+    def is_fuzzy(self) -> bool:
+        """Whether a fuzzy number occurs in it."""
+        return is_fuzzy(*self.coefficients())
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ObjectiveRecord(Record):
+    """An objective of any kind."""
+
+    maximize: bool
+    preference: Preference
+    target: Any = None
+    limit: Any = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RowRecord(Record):
+    """lower ≤ body ≤ upper. An equality has the same object on both sides."""
+
+    lower: Any = None
+    upper: Any = None
+    #: Below the lower bound and above the upper one. None for a hard row.
+    tolerances: tuple[Any, Any] | None = None
+    preference: Preference | None = None
+
+    @property
+    def is_equality(self) -> bool:
+        """Whether both bounds are one."""
+        return self.lower is not None and self.lower is self.upper
+
+    def coefficients(self) -> list[Any]:
+        return [*super().coefficients(), self.lower, self.upper]
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """The active part of a model."""
+
+    objectives: Sequence[ObjectiveRecord]
+    rows: Sequence[RowRecord]
+    #: The special ordered sets, as Pyomo holds them.
+    ordered_sets: Sequence[Any]
+    variables: Sequence[Any]
+    #: Bounds that stand in for a variable's own, by the variable's id: every fuzzy bound is here.
+    bounds: dict[int, tuple[Any, Any, Any]]
+    #: Scale variables of earlier transformations, which must stay above zero.
+    scales: Sequence[Any] = ()
+
+    @property
+    def records(self) -> Iterator[Record]:
+        """Objectives, then rows."""
+        yield from self.objectives
+        yield from self.rows
+
+    @property
+    def soft_rows(self) -> list[RowRecord]:
+        """The rows that have a tolerance."""
+        return [row for row in self.rows if row.tolerances is not None]
+
+    def first_fuzzy(self) -> str | None:
+        """The name of a component that holds a fuzzy number, if any does."""
+        name = next((record.name for record in self.records if record.is_fuzzy), None)
+        bounded = (v.name for v, *sides in self.bounds.values() if is_fuzzy(*sides))
+        return name or next(bounded, None)
+
+    def require_goal(self) -> None:
+        """Refuse a model that has nothing to optimise."""
+        if not self.objectives and not self.soft_rows:
+            raise ModelError(
+                "The model has nothing to optimise. Add or activate an Objective, "
+                "FractionalObjective, FuzzyObjective or FuzzyConstraint."
+            )
+
+
+def find_name(wanted: Any, names: Sequence[str]) -> str:
+    """The objective's name that a user means by a name or a component."""
+    name = wanted if isinstance(wanted, str) or not hasattr(wanted, "name") else label(wanted)
+    if name in names:
+        return name
+    rewritten = [known for known in names if known.startswith(f"{name}.")]
+    if len(rewritten) != 1:
+        raise ModelError(
+            f"{name!r} is not the name of an active objective. "
+            f"Use one of {', '.join(map(repr, names))}."
+        )
+    return rewritten[0]

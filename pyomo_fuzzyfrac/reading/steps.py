@@ -1,0 +1,84 @@
+"""The record that each transformation leaves on its block, and the names that follow from it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from pyomo.core import Block
+
+STEP_ATTRIBUTE = "_fuzzyfrac_step"
+
+
+class Inverse(Protocol):
+    """Undoes a change of variables."""
+
+    #: The variable that a valid solution keeps above zero.
+    scale: Any
+    #: The earlier variables.
+    originals: list[Any]
+
+    def values(self) -> list[tuple[Any, float]]:
+        """The earlier variables, with the values that the later ones stand for."""
+
+
+@dataclass(eq=False)
+class Step:
+    """What one transformation did. It is cloned and pickled with the model."""
+
+    name: str
+    options: dict[str, Any]
+    #: The components that it deactivated.
+    replaced: list[Any] = field(default_factory=list)
+    #: Each component that it wrote in the place of another: new, old, and what turns the dual
+    #: of the new one into that of the old.
+    copies: list[tuple[Any, Any, Any]] = field(default_factory=list)
+    #: The components of its block whose index is the name that the user knows.
+    labelled: list[Any] = field(default_factory=list)
+    #: Variables whose fuzzy bounds it overwrote, with those bounds.
+    bounds: list[tuple[Any, Any, Any]] = field(default_factory=list)
+    #: How it made fuzzy coefficients crisp, if it did.
+    treatment: Any = None
+    inverse: Inverse | None = None
+    #: Its objective divided by the one that it replaced.
+    objective_factor: float = 1.0
+    approximate: bool = False
+    #: Ranges that it took for granted, by description.
+    premises: dict[str, tuple[float, float]] = field(default_factory=dict)
+    #: The mutable Params and fixed variables with the values that the premises were drawn from.
+    parameters: list[tuple[Any, Any]] = field(default_factory=list)
+    #: The FuzzyParams whose values it copied, with their revisions.
+    revisions: list[tuple[Any, int]] = field(default_factory=list)
+
+
+def step_of(block: Any) -> Step | None:
+    """The step that wrote this block, if one did."""
+    return getattr(block, "__dict__", {}).get(STEP_ATTRIBUTE)
+
+
+def step_blocks(model: Any) -> Iterator[Any]:
+    """The blocks that transformations wrote, oldest first."""
+    return (block for block in model.component_data_objects(Block) if step_of(block))
+
+
+def steps_of(model: Any) -> list[Step]:
+    """The transformations applied to the model, oldest first."""
+    return [getattr(block, STEP_ATTRIBUTE) for block in step_blocks(model)]
+
+
+def label(component: Any) -> str:
+    """The name by which the user knows a component, also after it was rewritten."""
+    step = step_of(component.parent_block())
+    if step and any(component.parent_component() is holder for holder in step.labelled):
+        return component.index()
+    return component.name
+
+
+def origins(steps: list[Step]) -> dict[int, Any]:
+    """The user's own component behind each rewritten one, by the id of the latter."""
+    found: dict[int, Any] = {}
+    for step in steps:
+        for new, old, _ in step.copies:
+            found[id(new)] = found.get(id(old), old)
+    return found

@@ -1,0 +1,112 @@
+"""Pareto fronts and their points."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, overload
+
+import numpy as np
+
+from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.reporting.plots import plot_front
+from pyomo_fuzzyfrac.reporting.tables import Report, Table, counted
+from pyomo_fuzzyfrac.solving.forms import Vector
+from pyomo_fuzzyfrac.solving.status import Status
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Point(Report):
+    """A plan that is not yet in the model's variables."""
+
+    #: The objectives' values, by name.
+    objectives: dict[str, float]
+    _x: Vector
+    _loader: Callable[[Vector], None]
+
+    def load(self) -> None:
+        """Give the model's variables this plan."""
+        self._loader(self._x)
+
+    def _parts(self) -> list[str | Table]:
+        return [Table(["objective", "value"], list(self.objectives.items()))]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Front(Report, Sequence[Point]):
+    """A sequence of distinct Pareto-optimal points."""
+
+    status: Status
+    #: Whether these are proven to be all the Pareto-optimal points.
+    complete: bool
+    solves: int
+    message: str
+    _points: Sequence[Point]
+    #: Whether each objective is maximised, by name.
+    _senses: dict[str, bool]
+    _variables: Sequence[Any]
+    #: Whether plans exist between neighbouring points.
+    _is_continuous: bool
+
+    def __len__(self) -> int:
+        return len(self._points)
+
+    @overload
+    def __getitem__(self, index: int) -> Point: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[Point]: ...
+
+    def __getitem__(self, index: int | slice) -> Point | Sequence[Point]:
+        return self._points[index]
+
+    def _values(self) -> Vector:
+        if not self._points:
+            raise ModelError(
+                f"The front has no points: its status is {self.status}. {self.message}"
+            )
+        return np.array([list(point.objectives.values()) for point in self._points])
+
+    def compromise(self, rule: str = "max_min") -> Point:
+        """The point with the best least value, each objective normalised over the front.
+
+        With `rule="closest"`, the point whose objective values lie closest together, which is
+        Nayak and Ojha's rule and depends on the objectives' units.
+        """
+        values = self._values()
+        if rule == "closest":
+            return self[int(np.ptp(values, axis=1).argmin())]
+        if rule != "max_min":
+            raise ModelError(f"Unknown rule {rule!r}. Use 'max_min' or 'closest'.")
+        values = values * np.where(list(self._senses.values()), 1, -1)
+        spans = np.ptp(values, axis=0)
+        varies = spans > 1e-9 * np.abs(values).max(axis=0)
+        shares = np.where(varies, (values - values.min(axis=0)) / np.where(varies, spans, 1), 1.0)
+        ranks = np.sort(shares.round(12), axis=1).tolist()
+        return self[max(range(len(self)), key=ranks.__getitem__)]
+
+    def _table(self, variables: Sequence[Any] = ()) -> Table:
+        rows = [
+            [index, *point.objectives.values(), *point._x[: len(variables)].tolist()]
+            for index, point in enumerate(self._points)
+        ]
+        return Table(["point", *self._senses, *(variable.name for variable in variables)], rows)
+
+    def to_frame(self, variables: bool = False) -> Any:
+        """A pandas frame with one row per point, and on request a column per variable."""
+        return self._table(self._variables if variables else ()).frame()
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw a curve for two objectives and parallel coordinates for more."""
+        chosen = self.index(self.compromise())
+        return plot_front(self._senses, self._values(), chosen, self._is_continuous, ax)
+
+    def _parts(self) -> list[str | Table]:
+        title = f"{'Complete ' * self.complete}Pareto front: {counted(len(self), 'point')}"
+        headers = [f"{name} ({'max' if up else 'min'})" for name, up in self._senses.items()]
+        table = Table(["point", *headers], self._table().rows)
+        return [
+            f"{title}, {counted(self.solves, 'solve')}, status {self.status}",
+            self.message,
+            table,
+        ]

@@ -1,0 +1,94 @@
+"""The payoff table and the range of the optimum."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.fuzzy.numbers import Interval
+from pyomo_fuzzyfrac.reporting.plots import plot_cuts
+from pyomo_fuzzyfrac.reporting.tables import Report, Table, counted
+from pyomo_fuzzyfrac.solving.status import Status
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PayoffTable(Report):
+    """Each objective's value where each objective comes first."""
+
+    status: Status
+    #: rows[a][b] is the value of b where a comes first, with soft constraints fully relaxed.
+    rows: dict[str, dict[str, float]]
+    #: The same with the soft constraints as hard as they can be. Empty if there are none.
+    hard_rows: dict[str, dict[str, float]]
+    best: dict[str, float]
+    worst: dict[str, float]
+    solves: int
+    message: str
+
+    def _table(self) -> Table:
+        lines = [*self.rows.items(), *((f"{n} (hard)", row) for n, row in self.hard_rows.items())]
+        return Table(["optimised", *self.best], [[n, *map(r.get, self.best)] for n, r in lines])
+
+    def to_frame(self) -> Any:
+        """A pandas frame with one row per optimised objective."""
+        return self._table().frame()
+
+    def _parts(self) -> list[str | Table]:
+        table, names = self._table(), self.best
+        ends: list[list[Any]] = [
+            ["best", *self.best.values()],
+            ["worst", *map(self.worst.get, names)],
+        ]
+        return [
+            f"Payoff table: {counted(self.solves, 'solve')}, status {self.status}",
+            self.message,
+            Table(table.columns, [*table.rows, *(ends if names else [])]),
+        ]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class OptimalRange(Report, Mapping[float, Interval]):
+    """The optimum as a fuzzy number: maps each α to the interval of optima.
+
+    The end for an infeasible case is infinitely bad, and that for an unbounded one infinitely
+    good. `statuses` tells which.
+    """
+
+    #: `optimal` if every case is, else the first other status.
+    status: Status
+    #: The statuses of the worst and of the best case, by α.
+    statuses: dict[float, tuple[Status, Status]]
+    solves: int
+    message: str
+    _name: str
+    _intervals: dict[float, Interval]
+
+    def __getitem__(self, alpha: float) -> Interval:
+        return self._intervals[alpha]
+
+    def __iter__(self) -> Iterator[float]:
+        return iter(self._intervals)
+
+    def __len__(self) -> int:
+        return len(self._intervals)
+
+    def _table(self) -> Table:
+        rows = [[a, *cut.vertices, *map(str, self.statuses[a])] for a, cut in self.items()]
+        return Table(["alpha", "lower", "upper", "worst case", "best case"], rows)
+
+    def to_frame(self) -> Any:
+        """A pandas frame with one row per α."""
+        return self._table().frame()
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the optimum's membership function through its cuts."""
+        if not self:
+            raise ModelError(f"There is nothing to plot. {self.message}")
+        cuts = {alpha: (cut.lower, cut.upper) for alpha, cut in self.items()}
+        return plot_cuts(f"optimal {self._name}", cuts, marked=True, ax=ax)
+
+    def _parts(self) -> list[str | Table]:
+        title = f"Range of the optimal {self._name}: {counted(self.solves, 'solve')}"
+        return [title, self.message, self._table()]

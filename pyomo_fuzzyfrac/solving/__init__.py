@@ -1,0 +1,1 @@
+"""The numeric problem, the gateway to solver plugins, and the searches that methods share."""

@@ -1,0 +1,165 @@
+"""What every transformation does around its own rewrite: read, draft, commit, reverse."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import pyomo.environ as pyo
+from pyomo.common.config import ConfigDict, ConfigValue
+from pyomo.common.gc_manager import PauseGC
+from pyomo.core.base.transformation import ReverseTransformationToken, Transformation
+
+from pyomo_fuzzyfrac.components.param import FuzzyParam
+from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.reading.reader import read, require_concrete
+from pyomo_fuzzyfrac.reading.steps import Step, label, step_blocks, step_of, steps_of
+from pyomo_fuzzyfrac.solving.gateway import Gateway
+from pyomo_fuzzyfrac.solving.outcome import NoPlan
+from pyomo_fuzzyfrac.transformations.draft import Draft
+
+logger = logging.getLogger(__name__)
+
+
+def _as_given(value: Any) -> Any:
+    return value
+
+
+def options(**declared: tuple[Any, str]) -> Any:
+    """A CONFIG with the shared options and these, each as (default, description)."""
+    shared = {
+        "solver": ("highs", "The solver for what bounds alone cannot settle, such as a sign."),
+        "reverse": (None, "The token that apply_to returned, to undo that transformation."),
+    }
+    config = ConfigDict()
+    for name, (default, description) in {**declared, **shared}.items():
+        config.declare(name, ConfigValue(default, domain=_as_given, description=description))
+    return config
+
+
+class Rewrite(Transformation):
+    """A transformation that writes one new block and deactivates what that replaces."""
+
+    NAME: ClassVar[str]
+    CONFIG = options()
+
+    def _write(self, draft: Draft, **options: Any) -> None:
+        """Fill in the draft, or raise a ModelError."""
+        raise NotImplementedError
+
+    def apply_to(self, model: Any, **kwds: Any) -> Any:
+        """Rewrite the model in place, and return the token that `reverse=` takes."""
+        return self._apply_to(model, **kwds)
+
+    def create_using(self, model: Any, **kwds: Any) -> Any:
+        """Return a rewritten copy of the model."""
+        require_concrete(model)
+        copies: dict[Any, Any] = {}
+        copy = model.clone(copies)
+        if kwds.get("reverse") is None:
+            if isinstance(kwds.get("levels"), dict):
+                kwds["levels"] = {key: copies.get(id(v), v) for key, v in kwds["levels"].items()}
+            self._apply_to(copy, **kwds)
+        else:
+            self._check_token(model, kwds["reverse"])
+            _reverse(copy)
+        return copy
+
+    def _apply_to(self, model: Any, **kwds: Any) -> Any:
+        unknown = sorted(set(kwds) - set(self.CONFIG))
+        if unknown:
+            raise ModelError(
+                f"'fuzzyfrac.{self.NAME}' has no option {unknown[0]!r}. "
+                f"Its options are {', '.join(self.CONFIG)}."
+            )
+        chosen = {**self.CONFIG.value(), **{key: _by_name(v) for key, v in kwds.items()}}
+        token, solver = chosen.pop("reverse"), chosen.pop("solver")
+        if token is not None:
+            self._check_token(model, token)
+            _reverse(model)
+            return None
+        with PauseGC():
+            draft = self._draft(read(model), chosen, solver)
+            if draft.step.premises:
+                draft.step.parameters = _parameters(model)
+            draft.commit(model)
+        for caveat in draft.caveats:
+            logger.warning("'fuzzyfrac.%s' is approximate: %s", self.NAME, caveat)
+        if draft.step.treatment is not None:
+            draft.step.revisions = [(p, p._revision) for p in model.component_objects(FuzzyParam)]
+        return ReverseTransformationToken(type(self), model, [model], {"block": draft.block})
+
+    def _draft(self, reading: Any, chosen: dict[str, Any], solver: Any) -> Draft:
+        step = Step(self.NAME, {})
+        draft = Draft(reading, step, Gateway(solver))
+        try:
+            self._write(draft, **chosen)
+        except NoPlan as ending:
+            raise draft.refuse(
+                f"the model is {ending.outcome.status} ({ending})", "ff.solve reports on it"
+            ) from None
+        if step.premises:
+            # A solver object cannot be cloned with the model.
+            step.options = {**chosen, "solver": solver if isinstance(solver, str) else "highs"}
+        return draft
+
+    def _check_token(self, model: Any, token: Any) -> None:
+        blocks = list(step_blocks(model))
+        is_token = isinstance(token, ReverseTransformationToken)
+        if not is_token or token.transformation is not type(self):
+            raise ModelError(f"reverse= takes the token that 'fuzzyfrac.{self.NAME}' returned.")
+        if not any(block is token.reverse_dict["block"] for block in blocks):
+            raise ModelError("The token is for another model, or was used already.")
+        if blocks[-1] is not token.reverse_dict["block"]:
+            raise ModelError(
+                f"'fuzzyfrac.{steps_of(model)[-1].name}' was applied later. Reverse that first."
+            )
+
+
+def _by_name(option: Any) -> Any:
+    """Objectives are passed on by name, which means the same in a copy of the model."""
+    if isinstance(option, Mapping):
+        return {_by_name(key): value for key, value in option.items()}
+    return label(option) if getattr(option, "ctype", None) is pyo.Objective else option
+
+
+def _reverse(model: Any) -> None:
+    *_, block = step_blocks(model)
+    step = step_of(block)
+    assert step is not None
+    for suffix in model.component_objects(pyo.Suffix):
+        for data in block.component_data_objects():
+            suffix.pop(data, None)
+    block.parent_block().del_component(block)
+    for component in step.replaced:
+        component.activate()
+    for variable, lower, upper in step.bounds:
+        variable._lb, variable._ub = lower, upper
+
+
+def _parameters(model: Any) -> list[tuple[Any, Any]]:
+    mutable = [param for param in model.component_objects(pyo.Param) if param.mutable]
+    return [(data, data._value) for param in mutable for data in param._data.values()]
+
+
+def require_current(model: Any) -> None:
+    """Refuse a transformed model whose data changed in a way that its blocks do not follow."""
+    for step in steps_of(model):
+        way_out = (
+            f"Reverse 'fuzzyfrac.{step.name}' and apply it again, or solve the original model."
+        )
+        for param, revision in step.revisions:
+            if param._revision != revision:
+                raise ModelError(f"'{param.name}' changed after it was made crisp. {way_out}")
+        if all(data._value == value for data, value in step.parameters):
+            continue
+        chosen = dict(step.options)
+        solver = chosen.pop("solver")
+        rewrite = pyo.TransformationFactory(f"fuzzyfrac.{step.name}")
+        needed = rewrite._draft(read(model, before=step), chosen, solver).step.premises
+        for what, (lowest, highest) in needed.items():
+            allowed = step.premises.get(what, (lowest, highest))
+            if lowest < allowed[0] or highest > allowed[1]:
+                raise ModelError(f"A Param changed {what}, which is built in. {way_out}")
+        step.parameters = [(data, data._value) for data, _ in step.parameters]

@@ -1,0 +1,53 @@
+"""fuzzyfrac.charnes_cooper"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import pyomo.environ as pyo
+
+from pyomo_fuzzyfrac.transformations.base import Rewrite
+from pyomo_fuzzyfrac.transformations.draft import Draft
+from pyomo_fuzzyfrac.transformations.rows import linearize_ratio_rows
+from pyomo_fuzzyfrac.transformations.scaled_space import ScaledSpace
+
+
+@pyo.TransformationFactory.register(
+    "fuzzyfrac.charnes_cooper", doc="Rewrite one ratio objective as an LP or MILP."
+)
+class CharnesCooperTransformation(Rewrite):
+    """Rewrites max N/D as max N(y, t) subject to D(y, t) = K, with y = t·x."""
+
+    NAME = "charnes_cooper"
+
+    def _write(self, draft: Draft, **options: Any) -> None:
+        draft.reading.require_goal()
+        draft.require_crisp()
+        draft.require_hard()
+        if len(draft.reading.objectives) > 1:
+            names = ", ".join(f"'{objective.name}'" for objective in draft.reading.objectives)
+            raise draft.refuse(
+                f"it takes one objective, and {names} are active",
+                "Use ff.solve, or apply 'fuzzyfrac.epsilon_constraint' first",
+            )
+        (objective,) = draft.reading.objectives
+        formulation = draft.formulate()
+        quotient, ratio = formulation.oriented[objective].quotient, formulation.ratios[objective]
+        if quotient.denominator is None:
+            linearize_ratio_rows(draft, formulation)
+            draft.write_plain_objective(objective, quotient.expression())
+            return
+
+        space = ScaledSpace(draft, formulation, [ratio.denominator])
+        space.normalise(objective.name, quotient.denominator, ratio.denominator, equal=True)
+        # The objective is the ratio itself, unless its costs would drown in the solver's
+        # tolerance. Then it is the ratio times a power of ten.
+        largest = float(space.term_sizes(ratio.numerator).max()) / space.size
+        factor = 1.0
+        if largest and not 0.05 <= largest <= 1e6:
+            factor = 10.0 ** round(2 - math.log10(largest))
+        numerator = space.expression(quotient.excess(), space.size / factor)
+        written = draft.write_plain_objective(objective, numerator)
+        draft.block.ratio = pyo.Expression(expr=written.expr / factor)
+        draft.step.objective_factor = factor

@@ -1,0 +1,171 @@
+"""A block in the making. Nothing touches the user's model until it is complete."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.common.modeling import unique_component_name
+from pyomo.core.expr.numvalue import is_potentially_variable
+
+from pyomo_fuzzyfrac.components.constraint import FuzzyConstraint
+from pyomo_fuzzyfrac.components.objectives import (
+    FractionalObjective,
+    FuzzyObjective,
+    FuzzyObjectiveData,
+)
+from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.reading.records import (
+    ObjectiveRecord,
+    Preference,
+    Reading,
+    Record,
+    RowRecord,
+)
+from pyomo_fuzzyfrac.reading.steps import STEP_ATTRIBUTE, Step
+from pyomo_fuzzyfrac.solving.formulation import Formulation
+from pyomo_fuzzyfrac.solving.gateway import Gateway
+
+
+class Draft:
+    """The new block of one transformation, and the record of what it stands in for."""
+
+    def __init__(self, reading: Reading, step: Step, gateway: Gateway) -> None:
+        self.reading, self.step, self.gateway = reading, step, gateway
+        self.block = pyo.Block(concrete=True)
+        #: Crisp bounds to put in the place of fuzzy ones.
+        self.bounds: list[tuple[Any, Any, Any]] = []
+        #: Why the block is only approximate, if it is.
+        self.caveats: list[str] = []
+        self._replaced: dict[int, Any] = {}
+
+    def refuse(self, reason: str, way_out: str) -> ModelError:
+        """The error for a model that this transformation cannot rewrite."""
+        return ModelError(f"'fuzzyfrac.{self.step.name}' cannot be applied: {reason}. {way_out}.")
+
+    def require_crisp(self) -> None:
+        """Refuse a model that still has fuzzy coefficients."""
+        name = self.reading.first_fuzzy()
+        if name is not None:
+            raise self.refuse(
+                f"'{name}' has fuzzy coefficients",
+                "Apply 'fuzzyfrac.rank', 'fuzzyfrac.split' or 'fuzzyfrac.alpha_cut' first, "
+                "or use ff.solve",
+            )
+
+    def require_hard(self) -> None:
+        """Refuse a model that has soft constraints."""
+        for row in self.reading.soft_rows:
+            raise self.refuse(
+                f"'{row.name}' is a soft constraint",
+                "Use ff.solve or ff.pareto_front, or declare it as a Constraint",
+            )
+
+    def formulate(self, reading: Reading | None = None, stretch: float = 1.0) -> Formulation:
+        """The numeric problem. The signs that it proves become premises of the block."""
+        formulation = Formulation(reading or self.reading, self.gateway, stretch)
+        for record, oriented in formulation.oriented.items():
+            if record.is_ratio:
+                self.assume(f"the sign of the denominator of '{record.name}'", oriented.sign)
+        return formulation
+
+    def assume(self, what: str, lowest: float, highest: float | None = None) -> None:
+        """Note a value or range, drawn from the Params' present values, that the block needs."""
+        self.step.premises[what] = lowest, lowest if highest is None else highest
+
+    def replace(self, record: Record) -> None:
+        """Have the record's component deactivated."""
+        self._replaced[id(record.component)] = record.component
+
+    def _entry(self, holder: str, kind: Any, name: str, **options: Any) -> tuple[Any, str]:
+        component = self.block.component(holder)
+        if component is None:
+            component = kind(pyo.Any, **options)
+            self.block.add_component(holder, component)
+            self.step.labelled.append(component)
+        while name in component:
+            name += "'"
+        return component, name
+
+    def add_constraint(self, name: str, relation: Any, source: Record, dual_factor: Any = 1) -> Any:
+        """Write a hard row that stands for the record `source`."""
+        row = self.add_row(name, relation)
+        self.step.copies.append((row, source.component, dual_factor))
+        self.replace(source)
+        return row
+
+    def add_row(self, name: str, relation: Any, holder: str = "constraint") -> Any:
+        """Write a hard row."""
+        component, name = self._entry(holder, pyo.Constraint, name)
+        component[name] = relation
+        return component[name]
+
+    def write_row(self, row: RowRecord) -> None:
+        """Write a record as the kind of constraint that it came from."""
+        body = self.row_body(row.quotient.expression())
+        relation = body == row.lower if row.is_equality else (row.lower, body, row.upper)
+        if row.tolerances is None or row.preference is None:
+            self.add_constraint(row.name, relation, row)
+            return
+        component, name = self._entry("soft_constraint", FuzzyConstraint, row.name, tolerance=0)
+        component[name] = relation
+        below, above = row.tolerances
+        one_side = above if row.lower is None else below if row.upper is None else None
+        component[name].tolerance = row.tolerances if one_side is None else one_side
+        self._adopt(component[name], row, row.preference)
+
+    def row_body(self, expression: Any) -> Any:
+        """The expression, plus a variable that is zero if it has none, as Pyomo's rows need."""
+        if is_potentially_variable(expression):
+            return expression
+        if self.block.component("zero") is None:
+            self.block.zero = pyo.Var(bounds=(0, 0), initialize=0)
+        return expression + self.block.zero
+
+    def write_objective(self, objective: ObjectiveRecord) -> Any:
+        """Write a record as the plainest kind of objective that keeps its options."""
+        options = objective.target, objective.limit
+        if isinstance(objective.component, FuzzyObjectiveData) or any(
+            o is not None for o in options
+        ):
+            holder, kind = "goal", FuzzyObjective
+        elif objective.is_ratio:
+            holder, kind = "ratio", FractionalObjective
+        else:
+            holder, kind = "objective", pyo.Objective
+        component, name = self._entry(holder, kind, objective.name)
+        component[name] = objective.quotient.expression()
+        data = component[name]
+        data.sense = pyo.maximize if objective.maximize else pyo.minimize
+        if kind is FuzzyObjective:
+            data.target, data.limit = options
+        self._adopt(data, objective, objective.preference if kind is FuzzyObjective else None)
+        return data
+
+    def write_plain_objective(self, record: ObjectiveRecord, expression: Any) -> Any:
+        """Write a stock objective that stands for the record."""
+        component, name = self._entry("objective", pyo.Objective, record.name)
+        component[name] = expression
+        component[name].sense = pyo.maximize if record.maximize else pyo.minimize
+        self._adopt(component[name], record, None)
+        return component[name]
+
+    def _adopt(self, data: Any, record: Record, preference: Preference | None) -> None:
+        if preference is not None:
+            data.membership, data.weight = preference.membership, preference.weight
+            data.priority = preference.priority
+        self.step.copies.append((data, record.component, 1))
+        self.replace(record)
+
+    def commit(self, model: Any) -> None:
+        """Attach the block, and deactivate what it replaces."""
+        step = self.step
+        step.replaced = list(self._replaced.values())
+        step.approximate = bool(self.caveats)
+        step.bounds = [(variable, variable._lb, variable._ub) for variable, _, _ in self.bounds]
+        setattr(self.block, STEP_ATTRIBUTE, step)
+        model.add_component(unique_component_name(model, f"fuzzyfrac_{step.name}"), self.block)
+        for component in step.replaced:
+            component.deactivate()
+        for variable, lower, upper in self.bounds:
+            variable._lb, variable._ub = lower, upper

@@ -1,0 +1,223 @@
+"""The change of variables y = t·x that charnes_cooper and common_scale share, and its inverse."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.common.modeling import unique_component_name
+from pyomo.core.base.var import VarData
+
+from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.reading.affine import Affine, equals
+from pyomo_fuzzyfrac.reading.coefficients import number
+from pyomo_fuzzyfrac.solving.forms import Form, Vector
+from pyomo_fuzzyfrac.solving.formulation import Formulation
+from pyomo_fuzzyfrac.solving.scaling import WIDEST_ROW, power_of_ten
+from pyomo_fuzzyfrac.solving.signs import least
+from pyomo_fuzzyfrac.transformations.draft import Draft
+from pyomo_fuzzyfrac.transformations.rows import (
+    AT_LEAST,
+    AT_MOST,
+    relation_of,
+    sides_of,
+    tidy_divisor,
+)
+
+#: A constant bound this far beyond its variable's size would swamp its row, so it is left to
+#: the verification in `recover`.
+_REMOTE_BOUND = 1e11
+
+
+@dataclass(eq=False)
+class Unscale:
+    """x = unit · y / t."""
+
+    scale: Any
+    originals: list[Any]
+    scaled: list[Any]
+    units: Vector
+
+    def values(self) -> list[tuple[Any, float]]:
+        """The earlier variables, with the values that the later ones stand for."""
+        t = self.scale.value
+        if t is None:
+            raise ModelError("The transformed model has no solution to recover. Solve it first.")
+        y = np.array([variable.value or 0.0 for variable in self.scaled], dtype=float)
+        if t <= 1e-9 * np.abs(y).max(initial=0):
+            raise ModelError(
+                f"The solution has {self.scale.name} = 0, which stands for no point: the optimum "
+                "may be unattained, the model infeasible, or another optimum may have t > 0. "
+                "ff.solve tells which."
+            )
+        return list(zip(self.originals, (y * self.units / t).tolist()))
+
+
+class ScaledSpace:
+    """Writes the variables y and t, and every constraint and bound multiplied by t."""
+
+    def __init__(self, draft: Draft, formulation: Formulation, normalisers: Sequence[Form]) -> None:
+        """Each normaliser, times t, will be at most `self.size`."""
+        for ordered_set in draft.reading.ordered_sets:
+            raise draft.refuse(
+                f"the special ordered set '{ordered_set.name}' cannot be scaled", "Use ff.solve"
+            )
+        self._draft, self._formulation, self._columns = draft, formulation, formulation.columns
+        self._region = region = formulation.problem.region
+        # Variables of an everyday size keep their unit, so that the block reads like the model.
+        everyday = (region.scale >= 1) & (region.scale <= 100)
+        self._units = np.where(everyday, 1.0, region.scale)
+        self._unit_list = self._units.tolist()
+        sizes = [form.magnitude(region.scale) for form in normalisers]
+        #: K. With K near the size of the denominator, t is near 1 and not near zero.
+        self.size = float(power_of_ten(np.array([max(sizes)]))[0])
+
+        self._t = draft.block.t = pyo.Var(domain=pyo.NonNegativeReals)
+        self._y = self._declare_variables()
+        draft.step.inverse = Unscale(self._t, self._columns.variables, self._y, self._units)
+        self._write_rows()
+        self._write_bounds()
+        if region.has_integers:
+            self._write_integers(normalisers)
+
+    def _declare_variables(self) -> list[Any]:
+        block, holders, scaled = self._draft.block, {}, []
+        for variable in self._columns.variables:
+            parent = variable.parent_component()
+            if id(parent) not in holders:
+                holder = pyo.Var(pyo.Any, dense=False) if parent.is_indexed() else pyo.Var()
+                block.add_component(unique_component_name(block, f"y_{parent.local_name}"), holder)
+                holders[id(parent)] = holder, holder.is_indexed()
+            holder, is_indexed = holders[id(parent)]
+            if is_indexed:
+                # What indexing would do, without validating each of a million indices again.
+                data = holder._data[variable._index] = VarData(holder)
+                data._index, data._domain = variable._index, pyo.Reals
+            scaled.append(data if is_indexed else holder)
+        return scaled
+
+    def expression(self, affine: Affine, divisor: float = 1) -> Any:
+        """t × the affine form / divisor, in the scaled variables."""
+        position, count = self._columns.position, len(self._y)
+        variables, coefficients, constant = [], [], affine.constant
+        for variable, coefficient in zip(affine.variables, affine.coefficients):
+            column = position[id(variable)]
+            if column >= count:
+                constant = constant + coefficient * variable
+            else:
+                shrink = divisor / self._unit_list[column]
+                variables.append(self._y[column])
+                coefficients.append(coefficient if shrink == 1 else coefficient / shrink)
+        if not variables or not equals(constant, 0):
+            variables.append(self._t)
+            coefficients.append(constant if divisor == 1 else constant / divisor)
+        return Affine(variables, coefficients).expression()
+
+    def term_sizes(self, form: Form) -> Vector:
+        """The sizes of a form's coefficients in the scaled variables."""
+        return np.abs(np.append(form.coefficients * self._units[form.columns], form.constant))
+
+    def normalise(self, name: str, affine: Affine, form: Form, equal: bool) -> None:
+        """Write t × the denominator = K, or ≤ K."""
+        divisor = tidy_divisor(self.term_sizes(form))
+        body, size = self.expression(affine, divisor), self.size / divisor
+        self._draft.add_row(f"{name}.denominator", body == size if equal else body <= size, "scale")
+
+    def _write_rows(self) -> None:
+        draft, formulation = self._draft, self._formulation
+        for row in draft.reading.rows:
+            quotient, ratio = formulation.oriented[row].quotient, formulation.ratios[row]
+            draft.replace(row)
+            for name, level, sense in sides_of(row):
+                sizes = self.term_sizes(ratio.excess(number(level)))
+                if sizes.max() > WIDEST_ROW * sizes[sizes > 0].min(initial=math.inf):
+                    raise draft.refuse(
+                        f"the bound of '{row.name}' would become a coefficient that is too far "
+                        "from the others",
+                        "Remove a bound that never binds, or use ff.solve",
+                    )
+                divisor = tidy_divisor(sizes)
+                body = self.expression(quotient.excess(level), divisor)
+                denominator = quotient.denominator.expression() if quotient.denominator else 1
+                dual_factor = self._t * denominator / divisor
+                draft.add_constraint(name, relation_of(body, sense), row, dual_factor)
+
+    def _write_bounds(self) -> None:
+        columns, region = self._columns, self._region
+        sides = (columns.lower, "lower", AT_LEAST, "_lb"), (columns.upper, "upper", AT_MOST, "_ub")
+        for values, side, sense, slot in sides:
+            for column in np.flatnonzero(np.isfinite(values)).tolist():
+                variable, y, value = columns.variables[column], self._y[column], values[column]
+                declared = getattr(variable, slot)
+                is_mutable = hasattr(declared, "is_constant") and not declared.is_constant()
+                if not is_mutable and sense * value >= 0:
+                    setattr(y, slot, 0)
+                remote = abs(value) > _REMOTE_BOUND * region.scale[column]
+                if is_mutable or (value != 0 and not remote):
+                    bound = getattr(variable, side) if is_mutable else float(value)
+                    unit = self._unit_list[column]
+                    divisor = tidy_divisor(np.array([unit, abs(value)]))
+                    body = self.expression(Affine([variable], [1], -bound), divisor)
+                    self._draft.add_row(
+                        f"{variable.name}.{side}", relation_of(body, sense), "bound"
+                    )
+
+    def _write_integers(self, normalisers: Sequence[Form]) -> None:
+        """y = t·x for an integer x, through its binary digits b and their products z = t·b."""
+        draft, region, t, block = self._draft, self._region, self._t, self._draft.block
+        largest_t = self._largest_t(normalisers)
+        block.digit = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
+        block.product = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
+        for column in np.flatnonzero(region.integer).tolist():
+            name = self._columns.variables[column].name
+            lowest, highest = self._integer_range(column, name)
+            places = range(int(max(highest - lowest, 0)).bit_length())
+            digits = sum(2**place * block.product[name, place] for place in places)
+            draft.add_row(name, self._y[column] == lowest * t + digits, "integer")
+            for place in places:
+                b, z, key = block.digit[name, place], block.product[name, place], f"{name}.{place}"
+                draft.add_row(f"{key}.below_t", z <= t, "integer")
+                draft.add_row(f"{key}.off", z <= largest_t * b, "integer")
+                draft.add_row(f"{key}.on", z >= t - largest_t * (1 - b), "integer")
+
+    def _largest_t(self, normalisers: Sequence[Form]) -> float:
+        region, oracle = self._region, self._formulation.oracle
+        floors = [
+            max(least(form, oracle, exact=True), region.step(form) or 0) for form in normalisers
+        ]
+        if max(floors) <= 0:
+            raise self._draft.refuse(
+                "with integer variables t needs a bound, and the denominator can come "
+                "arbitrarily close to zero",
+                "Keep the denominator above a floor, or use ff.solve",
+            )
+        if max(floors) == math.inf:  # No feasible point, so any bound will do.
+            return 1.0
+        # Rounded up generously, so that modest changes of Params stay within it.
+        largest = 2.0 ** math.ceil(math.log2(self.size / max(floors)) + 0.5)
+        self._draft.assume("the least value of the denominator", self.size / largest, math.inf)
+        return largest
+
+    def _integer_range(self, column: int, name: str) -> tuple[int, int]:
+        region, ends = self._region, []
+        for sign, declared, implied in zip((1, -1), (region.lower, region.upper), region.box):
+            end = declared[column] if abs(declared[column]) <= 1024 else implied[column]
+            if math.isinf(end):
+                relaxation = self._formulation.oracle.relaxation
+                end = sign * least(Form.of_column(column) * sign, relaxation, exact=True)
+                end = 0.0 if sign * end == math.inf else end
+            ends.append(end)
+        if not ends[1] - ends[0] < 2**17:
+            raise self._draft.refuse(
+                f"the integer variable '{name}' is unbounded, or its range is too wide to be "
+                "written in binary digits within a solver's tolerance",
+                "Give it tighter bounds, or use ff.solve",
+            )
+        lowest, highest = math.ceil(ends[0] - 1e-6), math.floor(ends[1] + 1e-6)
+        capacity = 2 ** max(highest - lowest, 0).bit_length() - 1
+        self._draft.assume(f"the range of '{name}'", lowest, lowest + capacity)
+        return lowest, highest

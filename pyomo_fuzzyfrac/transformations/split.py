@@ -1,0 +1,22 @@
+"""fuzzyfrac.split"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from pyomo.core import TransformationFactory
+
+from pyomo_fuzzyfrac.reading.treatments import Split
+from pyomo_fuzzyfrac.transformations.base import Rewrite
+from pyomo_fuzzyfrac.transformations.coefficients import write_treated
+from pyomo_fuzzyfrac.transformations.draft import Draft
+
+
+@TransformationFactory.register("fuzzyfrac.split", doc="Write one objective or row per vertex.")
+class SplitVertices(Rewrite):
+    """Replaces each fuzzy objective and row by one per vertex."""
+
+    NAME = "split"
+
+    def _write(self, draft: Draft, **options: Any) -> None:
+        write_treated(draft, Split())
