@@ -19,6 +19,8 @@ from pyomo_fuzzyfrac.solving.status import Status
 
 #: How far a point may fall short of a sum that is held.
 _HELD_SLACK = 1e-8
+#: A gap that the solvers' own tolerances can leave open.
+_SOLVER_NOISE = 1e-6
 
 
 def maximize_sum(
@@ -81,7 +83,7 @@ class _Tree:
         limit = self._escape()
         if limit is not None:
             return Optimum(Status.not_attained, bound=limit)
-        closed = self.best.bound <= self.best.value + self.gap + 1e-9
+        closed = self.best.bound <= self.best.value + max(self.gap, _SOLVER_NOISE) + 1e-12
         bound = max(self.best.bound, self.best.value)
         return Optimum(Status.optimal if closed else Status.feasible, self.best.x, bound)
 

@@ -100,7 +100,7 @@ class _Iteration:
             if any(known.form is ratio.denominator for known in self.search.vanishing(y)):
                 # Near y the ratio is as large as one likes, or else no point beats the level.
                 return _UNBOUNDED if gain > noise else self._finish(y, gain >= -noise)
-            improves = self.is_guess or gain > 1e-3 * noise
+            improves = self.is_guess or not answer.is_proven or gain > 1e-3 * noise
             if improves or (gain >= -noise * 1e-3 and (self.x is None or self.search.is_valid(y))):
                 self.x, self.level, self.is_guess, self.nudge = y, ratio.value(y), False, 0.0
             on_step(self.level)
@@ -112,7 +112,7 @@ class _Iteration:
         level = self.level + self.nudge
         excess = self.ratio.excess(level)
         try:
-            answer = self.search.solve(Query(excess, self.rows), self.witness)
+            answer = self.search.solve(Query(excess, self.rows), self.witness, self._enough())
         except Stopped as stop:
             self._note_bound(level, stop.bound)
             raise
@@ -120,9 +120,17 @@ class _Iteration:
             if self.x is not None or self.is_guess:
                 raise
             return Answer(Status.unbounded)  # At an asymptote the solver is on a knife's edge.
-        if answer.x is not None:
+        if answer.x is not None and answer.is_proven:
             self._note_bound(level, excess(answer.x))
         return answer
+
+    def _enough(self) -> float | None:
+        """A gain that makes a point the next iterate, whether or not it is the best one."""
+        if self.ratio.is_linear:
+            return None
+        if self.is_guess:
+            return -math.inf
+        return math.inf if self.x is None else 1e3 * self._noise(self.x)
 
     def _note_bound(self, level: float, greatest_excess: float) -> None:
         floor = self.search.problem.floor(self.ratio.denominator)

@@ -14,9 +14,11 @@ from subprocess import TimeoutExpired
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.common.errors import ApplicationError
 from pyomo.common.log import LoggingIntercept
 from pyomo.common.tee import capture_output
 from pyomo.common.tempfiles import TempfileManager
+from pyomo.opt import SolverResults
 from pyomo.opt.base.solvers import UnknownSolver
 
 from pyomo_fuzzyfrac.errors import FuzzyFracError, ModelError, SolverError
@@ -131,11 +133,13 @@ class Connection:
         self._attempt = attempt
         gateway.solves += 1
         try:
-            results = self._call(model, self._arguments(is_mip, seconds), is_mip)
+            results = self._call(model, self._arguments(is_mip, seconds))
             condition = str(results.solver.termination_condition)
         except TimeoutExpired:
             raise Stopped from None
         except Exception as error:
+            if isinstance(error, ApplicationError) and self.profile.may_crash(is_mip, attempt):
+                return Verdict.UNKNOWN, SolverResults()
             raise SolverError(
                 f"The solver '{gateway.name}' failed with {type(error).__name__}: {error}. "
                 "Run with tee=True to see its log, or try another solver."
@@ -171,7 +175,7 @@ class Connection:
             arguments["timelimit"] = math.ceil(seconds) if profile.whole_seconds else seconds
         return arguments
 
-    def _call(self, model: Any, arguments: dict[str, Any], is_mip: bool) -> Any:
+    def _call(self, model: Any, arguments: dict[str, Any]) -> Any:
         plugin = self._plugin
         with ExitStack() as stack:
             stack.enter_context(_quiet_pyomo())

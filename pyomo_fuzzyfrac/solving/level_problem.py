@@ -78,7 +78,9 @@ def _step(
     pushed = [Row(row.form - surplus * _weight(search, row, near)) for row in level_rows]
     # The cap only keeps the problem bounded: it lies beyond every target.
     bounds = -_PRECISION if witness is None else -math.inf, 2.0 if least.has_one_shape else 200.0
-    x = search.solve(Query(surplus, [*rows, *pushed], [bounds]), witness).x
+    # A clear surplus shows that the level can be reached, even if it is not the largest.
+    enough = None if least.is_linear else 1e-7
+    x = search.solve(Query(surplus, [*rows, *pushed], [bounds]), witness, enough).x
     return None if x is None else (x[:-1], float(x[-1]))
 
 

@@ -29,6 +29,8 @@ class Answer:
     x: Vector | None = None
     ray: Vector | None = None
     duals: Vector | None = None
+    #: False for a point that is only good enough, where the caller asked for no more.
+    is_proven: bool = True
 
 
 _INFEASIBLE = Answer(Status.infeasible)
@@ -100,20 +102,6 @@ class Oracle:
             "and bounds that are many orders of magnitude from the rest."
         )
 
-    def _with_helpers(self, query: Query) -> Polyhedron:
-        """The query's own rows, over the polyhedron's variables and the helpers."""
-        region, count = self.region, len(query.helpers)
-        if not count:
-            return replace(region, rows=query.rows)
-        lower, upper = np.array(query.helpers, dtype=float).T
-        return Polyhedron(
-            np.concatenate([region.lower, lower]),
-            np.concatenate([region.upper, upper]),
-            np.concatenate([region.integer, np.zeros(count, dtype=bool)]),
-            np.concatenate([region.scale, np.ones(count)]),
-            query.rows,
-        )
-
     def _is_bounded(self, query: Query) -> bool:
         helpers = np.array(query.helpers, dtype=float).reshape(-1, 2).T
         lower, upper = map(np.concatenate, zip(self.region.box, helpers))
@@ -125,7 +113,7 @@ class Oracle:
     def _verified(self, query: Query, reply: Reply) -> Vector | None:
         if reply.x is None or not np.isfinite(reply.x).all():
             return None
-        extended = self._with_helpers(query)
+        extended = with_helpers(self.region, query)
         x = snapped(reply.x, extended)
         # Snapping may only remove noise: a point far outside its bounds is a wrong answer.
         given = reply.x != 0  # A variable that no row uses comes back as zero.
@@ -133,7 +121,10 @@ class Oracle:
         if (given & (np.abs(x - reply.x) > allowed)).any():
             return None
         verifiers = self._verifier, Verifier(extended, exactness=1e-5)
-        x = polished(x, verifiers)
+        x, size = polished(x, verifiers), self.region.size
+        if (self._verifier.violations(x) > 1e-12).any():
+            # Where the query's rows and the user's just miss each other, the user's win.
+            x = np.concatenate([polished(x[:size], verifiers[:1]), x[size:]])
         return x if all((v.violations(x) <= FEASIBLE).all() for v in verifiers) else None
 
     def _accept(self, query: Query, reply: Reply, bounded: bool, reachable: float) -> Answer | None:
@@ -141,7 +132,7 @@ class Oracle:
         if x is None:
             leaked = self.region.has_integers and reply.x is not None
             return self._branch(query, reply) if leaked else None
-        extended = self._with_helpers(query)
+        extended = with_helpers(self.region, query)
         value, noise = query.objective(x), extended.noise(query.objective, x)
         if value < reachable - 1e3 * noise:
             return None
@@ -192,7 +183,7 @@ class Oracle:
 
     def _nearly_holds(self, query: Query, x: Vector) -> bool:
         """Whether a point is within a solver's own tolerances, and so no plain failure."""
-        regions = self.region.relaxed(), self._with_helpers(query).relaxed()
+        regions = self.region.relaxed(), with_helpers(self.region, query).relaxed()
         return all((Verifier(region).violations(x) <= 1e-4).all() for region in regions)
 
     def _diagnose(self, query: Query, verdict: Verdict, bounded: bool) -> Answer | None:
@@ -207,11 +198,26 @@ class Oracle:
 
     def _ray(self, query: Query) -> Vector | None:
         """A direction in which the objective grows for ever, if there is one."""
-        size = self._with_helpers(query).typical(query.objective)
+        size = with_helpers(self.region, query).typical(query.objective)
         helpers = [tuple(s if math.isinf(s) else 0.0 for s in sides) for sides in query.helpers]
         growth = Row(query.objective.without_constant(), size, size)
         ray = Query(Form(), [*receding(query.rows), growth], [(lo, hi) for lo, hi in helpers])
         return self.cone.maximize(ray).x
+
+
+def with_helpers(region: Polyhedron, query: Query) -> Polyhedron:
+    """The query's own rows, over the region's variables and the query's helpers."""
+    count = len(query.helpers)
+    if not count:
+        return replace(region, rows=query.rows)
+    lower, upper = np.array(query.helpers, dtype=float).T
+    return Polyhedron(
+        np.concatenate([region.lower, lower]),
+        np.concatenate([region.upper, upper]),
+        np.concatenate([region.integer, np.zeros(count, dtype=bool)]),
+        np.concatenate([region.scale, np.ones(count)]),
+        query.rows,
+    )
 
 
 def _is_false(row: Row) -> bool:

@@ -25,6 +25,12 @@ class Profile:
     #: Whether the `mip` options leave no gap.
     closes_gap: bool = False
     whole_seconds: bool = True
+    #: Whether the first `mip` options can crash the solver, where the next ones do not.
+    is_brittle: bool = False
+
+    def may_crash(self, is_mip: bool, attempt: int) -> bool:
+        """Whether a crash on this attempt is a known fault that the next attempt gets round."""
+        return self.is_brittle and is_mip and attempt == 0
 
     def attempts(self, is_mip: bool) -> int:
         """How many different settings there are to try."""
@@ -67,11 +73,14 @@ _PROFILES = {
         is_silent=True,
         closes_gap=True,
     ),
+    # CBC's preprocessing calls some feasible problems infeasible. Without it, some infeasible
+    # ones crash CBC.
     "cbc": Profile(
         installation="Install it with: apt-get install coinor-cbc, brew install cbc, "
         "or conda install -c conda-forge coincbc",
         lp=({"primalTolerance": 1e-9}, {"presolve": "off", "scaling": "off"}, {}),
         mip=({**_NO_CBC_GAP, "preprocess": "off"}, _NO_CBC_GAP),
+        is_brittle=True,
         is_silent=True,
         closes_gap=True,
         whole_seconds=False,

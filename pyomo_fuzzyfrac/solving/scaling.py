@@ -64,7 +64,9 @@ def variable_scales(region: Polyhedron, others: Sequence[Form]) -> Vector:
     # No variable is typically larger than it can be, or smaller than it must be.
     lower, upper = region.box
     reach = np.maximum(np.abs(lower), np.abs(upper))
-    sizes = np.minimum(10.0 ** exponents[:anchor], np.where(reach > 0, reach, np.inf))
+    sizes = 10.0 ** exponents[:anchor]
+    # A reach that is next to nothing is a variable held at zero, up to rounding.
+    sizes = np.minimum(sizes, np.where(reach > 1e-9 * sizes, reach, np.inf))
     sizes = np.maximum(sizes, np.maximum(lower, -upper))
     return np.where(region.integer, 1.0, power_of_ten(sizes))
 

@@ -15,6 +15,7 @@ from pyomo_fuzzyfrac.solving.oracle import Answer, Oracle, Unsettled
 from pyomo_fuzzyfrac.solving.polyhedron import Row
 from pyomo_fuzzyfrac.solving.problem import Denominator, Problem
 from pyomo_fuzzyfrac.solving.program import Query
+from pyomo_fuzzyfrac.solving.sifting import Sifter, is_wide
 from pyomo_fuzzyfrac.solving.status import Status
 
 #: A denominator below this share of its typical term counts as zero.
@@ -76,6 +77,7 @@ class Search:
                     step = self._guards[known] = _GUARD * self._typical[known]
                 guards.append(Row(known.form, step))
         self._guarded = self.region.with_rows(guards)
+        self._sifter = Sifter(self.region, gateway) if is_wide(self.region) else None
 
     @cached_property
     def oracle(self) -> Oracle:
@@ -86,10 +88,21 @@ class Search:
         """The helper variable of a query that has this index."""
         return Form.of_column(self.region.size + index)
 
-    def solve(self, query: Query, witness: Vector | None = None) -> Answer:
-        """Answer a query. A `witness` is a point known to meet its rows, up to rounding."""
+    def solve(
+        self, query: Query, witness: Vector | None = None, enough: float | None = None
+    ) -> Answer:
+        """Answer a query. A `witness` is a point known to meet its rows, up to rounding.
+
+        An iteration gives `enough`, a value above which any point serves it as the next one.
+        """
         try:
-            answer = self.oracle.maximize(query) if witness is None else self._hold(query, witness)
+            answer = None
+            if enough is not None and self._sifter is not None:
+                answer = self._sifter.maximize(query, enough, witness)
+            if answer is None:
+                answer = (
+                    self.oracle.maximize(query) if witness is None else self._hold(query, witness)
+                )
         except Stopped as stop:
             if stop.x is not None:
                 self.offer(stop.x)

@@ -18,7 +18,7 @@ from pyomo_fuzzyfrac.solving.status import Status
 #: Where data have no common step, values this close, relative to a coefficient, count as equal.
 RESOLUTION = 1e-6
 #: The largest whole objective in which the solvers still tell neighbouring values apart.
-_LARGEST_MERGED = 5e6
+_LARGEST_MERGED = 8e6
 
 
 def front_criteria(problem: Problem) -> list[Criterion]:
@@ -40,6 +40,8 @@ class Probe:
     is_tight: bool = False
     #: Whether ties may be broken by the others' sum, which can save solves.
     may_merge: bool = False
+    #: Each criterion's maximum, once those are known.
+    ideal: Sequence[float] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +102,7 @@ def _solve(
         start = None
     order = [probe.primary, *(k for k in range(len(criteria)) if k != probe.primary)]
     stages = [criteria[place] for place in order[: 1 if probe.is_tight else None]]
-    merged = _merged(search.region, stages) if probe.may_merge else None
+    merged = _merged(search.region, criteria, probe) if probe.may_merge else None
     optimum, stage = maximize_in_order(search, stages if merged is None else [merged], rows, start)
     values = () if optimum.x is None else [criterion.value(optimum.x) for criterion in criteria]
     return Finding(probe, optimum, order[stage], values)
@@ -128,18 +130,25 @@ def _beating(region: Polyhedron, criterion: Criterion, level: float, x: Vector) 
     return rows
 
 
-def _merged(region: Polyhedron, stages: Sequence[Criterion]) -> Ratio | None:
-    """One whole-numbered objective in which a step of the first outweighs all the others."""
-    counted = []
-    for stage in stages:
-        if not isinstance(stage, Ratio) or not stage.is_linear:
+def _merged(region: Polyhedron, criteria: Sequence[Criterion], probe: Probe) -> Ratio | None:
+    """One whole-numbered objective in which a step of the primary outweighs all the others."""
+    counts, spans = [], []
+    for place, criterion in enumerate(criteria):
+        if not isinstance(criterion, Ratio) or not criterion.is_linear:
             return None
-        step = region.step(stage.numerator.without_constant())
+        step = region.step(criterion.numerator.without_constant())
         if step is None:
             return None
-        counted.append(Form(stage.numerator.columns, (stage.numerator.coefficients / step).round()))
-    first, rest = counted[0], total(counted[1:])
-    lowest, highest = rest.extremes(*region.box)
-    reach = max(map(abs, first.extremes(*region.box)))
-    weight = highest - lowest + 1
-    return Ratio(first * weight + rest) if weight * (reach + 1) <= _LARGEST_MERGED else None
+        count = Form(criterion.numerator.columns, (criterion.numerator.coefficients / step).round())
+        lowest, highest = count.extremes(*region.box)
+        level, ideal = (
+            (value * criterion.denominator.constant - criterion.numerator.constant) / step
+            for value in (probe.levels[place], probe.ideal[place] if probe.ideal else math.inf)
+        )
+        counts.append(count)
+        spans.append((max(lowest, level), min(highest, ideal)))
+    first, reach = counts.pop(probe.primary), max(map(abs, spans.pop(probe.primary)))
+    weight = sum(max(highest - lowest, 0) for lowest, highest in spans) + 1.5
+    if not weight * (reach + 1) <= _LARGEST_MERGED:
+        return None
+    return Ratio(first * math.floor(weight) + total(counts))

@@ -40,6 +40,7 @@ class Sweep:
         self.points: list[Finding] = []
         #: The probes whose optimum is unbounded or not attained.
         self.misses: list[Finding] = []
+        self._ideal: list[float] = []
         self._findings: list[Finding] = []
         self._values = np.zeros((0, len(self.criteria)))
 
@@ -62,7 +63,7 @@ class Sweep:
     def probe(self, primary: int, levels: dict[int, float], **options: Any) -> Probe:
         """A probe that leaves free the criteria without a level."""
         every = [levels.get(place, -math.inf) for place in range(len(self.criteria))]
-        return Probe(primary, every, **options)
+        return Probe(primary, every, ideal=self._ideal, **options)
 
     def run(self, probes: Sequence[Probe]) -> list[Finding]:
         """Each probe's finding. One that repeats a point is given as that point's first finding."""
@@ -113,6 +114,7 @@ class Sweep:
         for end in ends:
             if end.optimum.x is None:
                 raise self.ending(end)
+        self._ideal = [end.values[place] for place, end in enumerate(ends)]
         return ends
 
     def ending(self, finding: Finding) -> NoPlan:

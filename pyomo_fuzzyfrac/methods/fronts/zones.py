@@ -23,7 +23,9 @@ def enumerate_front(sweep: Sweep, primary: int) -> None:
     for place, end in enumerate(sweep.ends(may_merge=True)):
         zones.learn(end, place, [-math.inf] * len(sweep.criteria))
     while zones.corners.size:
-        probes = [zones.probe(corner) for corner in zones.next(all_open=sweep.executor is not None)]
+        probes = [
+            zones.probe(corner, sweep) for corner in zones.next(all_open=sweep.executor is not None)
+        ]
         for probe, finding in zip(probes, sweep.run(probes)):
             if finding.optimum.x is None and finding.optimum.status is not Status.infeasible:
                 raise sweep.ending(finding)
@@ -49,11 +51,11 @@ class _Zones:
                 chosen.append(index)
         return [self.corners[index] for index in chosen]
 
-    def probe(self, corner: Vector) -> Probe:
-        levels = corner.tolist()
-        levels[self._primary] = -math.inf
-        beaten = {k: self._seen[k][level] for k, level in enumerate(levels) if level > -math.inf}
-        return Probe(self._primary, levels, beaten, may_merge=True)
+    def probe(self, corner: Vector, sweep: Sweep) -> Probe:
+        levels = dict(enumerate(corner.tolist()))
+        del levels[self._primary]
+        beaten = {k: self._seen[k][level] for k, level in levels.items() if level > -math.inf}
+        return sweep.probe(self._primary, levels, beaten=beaten, may_merge=True)
 
     def learn(self, finding: Finding, maximised: int, levels: list[float]) -> None:
         """Nothing beats both the levels and the maximum, and the point splits its zones."""
