@@ -21,11 +21,6 @@ from pyomo_fuzzyfrac.transformations.recovering import undo_scaling, values_kept
 INTERRUPTIONS = (Stopped, KeyboardInterrupt)
 
 
-def why_interrupted(interruption: BaseException) -> str:
-    """A sentence on what ended the call."""
-    return str(interruption) if isinstance(interruption, Stopped) else "Interrupted by Ctrl-C."
-
-
 class Call:
     """The model and the settings of one public call."""
 
@@ -57,6 +52,12 @@ class Call:
     def formulate(self, reading: Reading, stretch: float = 1.0) -> Formulation:
         """The numeric problem, with the coefficients made crisp."""
         return Formulation(self.treatment._apply(reading), self.gateway, stretch)
+
+    def why_ended(self, interruption: BaseException) -> str:
+        """A sentence on what ended the call early."""
+        if self.gateway.is_interrupted or not isinstance(interruption, Stopped):
+            return "Interrupted by Ctrl-C."
+        return "The time limit, or a limit in the solver's options, was reached."
 
     @property
     def caveat(self) -> str:

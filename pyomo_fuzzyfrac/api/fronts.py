@@ -8,7 +8,7 @@ from concurrent.futures import Executor
 from numbers import Integral
 from typing import Any
 
-from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, Loader, sentences, why_interrupted
+from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, Loader, sentences
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.fuzzy.numbers import is_number
 from pyomo_fuzzyfrac.methods.fronts.curve import sample_curve
@@ -80,7 +80,7 @@ def pareto_front(
             status, message, complete = ending.outcome.status, ending.outcome.message, False
         except INTERRUPTIONS as interruption:
             status = Status.feasible if sweep and sweep.points else Status.stopped
-            message = f"{why_interrupted(interruption)} These are the points found so far."
+            message = f"{call.why_ended(interruption)} These are the points found so far."
 
     variables = [] if sweep is None else formulation.columns.variables
     front = []

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from typing import Any
 
-from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, sentences, why_interrupted
+from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, sentences
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.fuzzy.numbers import checked_alpha, extended_interval
 from pyomo_fuzzyfrac.reading.treatments import Cut
@@ -76,7 +76,7 @@ def optimal_range(
                 ends[cases[place]] = end
                 bar.update()
         except INTERRUPTIONS as interruption:
-            interrupted = f"{why_interrupted(interruption)} Some levels are missing."
+            interrupted = f"{call.why_ended(interruption)} Some levels are missing."
 
     done = [alpha for alpha in levels if all((alpha, case) in ends for case in _CASES)]
     problems = [(key, ends[key][0]) for key in cases if key[0] in done]

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, Loader, sentences, why_interrupted
+from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, Loader, sentences
 from pyomo_fuzzyfrac.api.checking import audit
 from pyomo_fuzzyfrac.api.describing import goal_lines, plan, spreads
 from pyomo_fuzzyfrac.errors import ModelError
@@ -82,7 +82,7 @@ def solve(
     except NoPlan as ending:
         outcome = ending.outcome
     except INTERRUPTIONS as interruption:
-        reason = why_interrupted(interruption)
+        reason = call.why_ended(interruption)
         outcome = Outcome(Status.stopped, message=reason) if run is None else run.cut_short(reason)
 
     details: dict[str, Any] = {}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, sentences, why_interrupted
+from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, sentences
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.reading.treatments import Treatment
 from pyomo_fuzzyfrac.reporting.ranges import PayoffTable
@@ -49,7 +49,7 @@ def payoff_table(
         status, message = ending.outcome.status, ending.outcome.message
     except INTERRUPTIONS as interruption:
         status = Status.feasible if table.points else Status.stopped
-        message = f"{why_interrupted(interruption)} The table is incomplete."
+        message = f"{call.why_ended(interruption)} The table is incomplete."
 
     def named(points: dict[Any, Any]) -> dict[str, dict[str, float]]:
         return {first.name: search.problem.values(x) for first, x in points.items()}

@@ -56,7 +56,8 @@ def violations(formulation: Formulation, search: Search, x: Vector) -> dict[str,
         allowed = np.convolve(sizes, np.ones(ordered_set.level)).max()
         if sizes.sum() - allowed > NEARLY_FEASIBLE * allowed:
             found[ordered_set.name] = float(sizes.sum() - allowed)
-    return found | {known.owner: math.inf for known in search.vanishing(x)}
+    zero = [known for known in search.problem.denominators if known.form(x) == 0]
+    return found | {known.owner: math.inf for known in (*zero, *search.vanishing(x))}
 
 
 def _ratio_excess(formulation: Formulation, record: RowRecord, x: Vector) -> float:

@@ -143,7 +143,7 @@ class _Tree:
                     return False
                 if answer.x is not None:
                     reach = base.objective(answer.x)
-                    reach += direction * 1e-7 * (1 + abs(reach))
+                    reach += direction * 1e-8 * (1 + abs(reach))
                     box[index, end] = np.clip(reach, *box[index])
                     if not search.region.has_integers:
                         search.offer(answer.x)

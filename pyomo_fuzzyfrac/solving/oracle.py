@@ -9,10 +9,12 @@ from functools import cached_property
 import numpy as np
 
 from pyomo_fuzzyfrac.errors import SolverError
+from pyomo_fuzzyfrac.solving.connection import Verdict
 from pyomo_fuzzyfrac.solving.forms import Form, Vector
-from pyomo_fuzzyfrac.solving.gateway import Gateway, Stopped, Verdict
+from pyomo_fuzzyfrac.solving.gateway import Gateway, Stopped
+from pyomo_fuzzyfrac.solving.leaks import branching_rows
 from pyomo_fuzzyfrac.solving.polyhedron import Polyhedron, Row, receding
-from pyomo_fuzzyfrac.solving.program import Program, Query, Reply
+from pyomo_fuzzyfrac.solving.program import Program, Query, Reply, with_helpers
 from pyomo_fuzzyfrac.solving.status import Status
 from pyomo_fuzzyfrac.solving.verifying import FEASIBLE, Verifier, polished, snapped
 
@@ -130,8 +132,9 @@ class Oracle:
     def _accept(self, query: Query, reply: Reply, bounded: bool, reachable: float) -> Answer | None:
         x = self._verified(query, reply)
         if x is None:
-            leaked = self.region.has_integers and reply.x is not None
-            return self._branch(query, reply) if leaked else None
+            if self.region.has_integers and reply.x is not None:
+                return self._branch(query, reply.x)
+            return None
         extended = with_helpers(self.region, query)
         value, noise = query.objective(x), extended.noise(query.objective, x)
         if value < reachable - 1e3 * noise:
@@ -147,7 +150,7 @@ class Oracle:
             trusted = self._program.connection.profile.closes_gap and not self.gateway.options
             if query.objective(np.clip(reply.x, extended.lower, extended.upper)) > value + margin:
                 # Part of the value came from the integer tolerance.
-                return self._branch(query, reply) or Answer(Status.optimal, x)
+                return self._branch(query, reply.x) or Answer(Status.optimal, x)
             if not trusted and value + margin < reply.bound < math.inf:
                 better = Row(query.objective, value + margin)
                 beyond = self.maximize(replace(query, rows=[*query.rows, better]))
@@ -155,36 +158,19 @@ class Oracle:
                     return beyond
         return Answer(Status.optimal, x, duals=reply.duals)
 
-    def _branch(self, query: Query, reply: Reply) -> Answer | None:
-        """Branch where the solver's integer tolerance let it use a point that does not exist."""
-        assert reply.x is not None
-        region, x = self.region, reply.x[: self.region.size]
-        lower, upper = (side.copy() for side in region.box)
-        for row in query.rows:
-            if row.form.columns.size == 1 and row.form.coefficients[0] == 1:
-                column = row.form.columns[0]
-                if column < region.size and row.form.constant == 0:
-                    lower[column] = max(lower[column], row.lower)
-                    upper[column] = min(upper[column], row.upper)
-        leak = np.where(region.integer & (lower < upper), np.abs(x - np.round(x)), -1.0)
-        column = int(leak.argmax())
-        whole = float(np.round(x[column]))
-        if not 0 <= leak[column] <= 1e-4 or not self._nearly_holds(query, reply.x):
+    def _branch(self, query: Query, x: Vector) -> Answer | None:
+        """Branch where the solver's tolerances let it use an integer point that does not exist."""
+        branches = branching_rows(self.region, query, x)
+        if branches is None:
             return None
-        variable, best = Form.of_column(column), _INFEASIBLE
-        for low, high in ((whole, whole), (whole + 1, math.inf), (-math.inf, whole - 1)):
-            if low <= upper[column] and high >= lower[column]:
-                side = self.maximize(replace(query, rows=[*query.rows, Row(variable, low, high)]))
-                if side.x is not None and (
-                    best.x is None or query.objective(side.x) > query.objective(best.x)
-                ):
-                    best = side
+        best = _INFEASIBLE
+        for row in branches:
+            side = self.maximize(replace(query, rows=[*query.rows, row]))
+            if side.x is not None and (
+                best.x is None or query.objective(side.x) > query.objective(best.x)
+            ):
+                best = side
         return best
-
-    def _nearly_holds(self, query: Query, x: Vector) -> bool:
-        """Whether a point is within a solver's own tolerances, and so no plain failure."""
-        regions = self.region.relaxed(), with_helpers(self.region, query).relaxed()
-        return all((Verifier(region).violations(x) <= 1e-4).all() for region in regions)
 
     def _diagnose(self, query: Query, verdict: Verdict, bounded: bool) -> Answer | None:
         if verdict is Verdict.UNKNOWN:
@@ -203,21 +189,6 @@ class Oracle:
         growth = Row(query.objective.without_constant(), size, size)
         ray = Query(Form(), [*receding(query.rows), growth], [(lo, hi) for lo, hi in helpers])
         return self.cone.maximize(ray).x
-
-
-def with_helpers(region: Polyhedron, query: Query) -> Polyhedron:
-    """The query's own rows, over the region's variables and the query's helpers."""
-    count = len(query.helpers)
-    if not count:
-        return replace(region, rows=query.rows)
-    lower, upper = np.array(query.helpers, dtype=float).T
-    return Polyhedron(
-        np.concatenate([region.lower, lower]),
-        np.concatenate([region.upper, upper]),
-        np.concatenate([region.integer, np.zeros(count, dtype=bool)]),
-        np.concatenate([region.scale, np.ones(count)]),
-        query.rows,
-    )
 
 
 def _is_false(row: Row) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -27,6 +28,13 @@ class Profile:
     whole_seconds: bool = True
     #: Whether the first `mip` options can crash the solver, where the next ones do not.
     is_brittle: bool = False
+    #: Whether its simplex can go round for ever on a problem at the edge of its tolerance.
+    may_cycle: bool = False
+
+    def patience(self, is_mip: bool, attempt: int, entries: int) -> float:
+        """The seconds after which an attempt is given up for the next, far above its usual time."""
+        is_last = attempt == self.attempts(is_mip) - 1
+        return 1 + entries // 500 if self.may_cycle and not is_mip and not is_last else math.inf
 
     def may_crash(self, is_mip: bool, attempt: int) -> bool:
         """Whether a crash on this attempt is a known fault that the next attempt gets round."""
@@ -68,7 +76,8 @@ _PROFILES = {
     "glpk": Profile(
         installation="Install it with: apt-get install glpk-utils, brew install glpk, "
         "or conda install -c conda-forge glpk",
-        lp=({"nopresol": ""}, {"nopresol": "", "noscale": ""}, {"nopresol": "", "xcheck": ""}),
+        lp=({"nopresol": "", "dual": ""}, {"nopresol": ""}, {"exact": ""}),
+        may_cycle=True,
         mip=({"nointopt": "", "nopresol": ""}, {}),
         is_silent=True,
         closes_gap=True,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,9 @@ from pyomo.common.gc_manager import PauseGC
 from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
 
 from pyomo_fuzzyfrac.fuzzy.numbers import is_number
+from pyomo_fuzzyfrac.solving.connection import Connection, Verdict
 from pyomo_fuzzyfrac.solving.forms import Form, Indices, Vector
-from pyomo_fuzzyfrac.solving.gateway import Connection, Gateway, Verdict
+from pyomo_fuzzyfrac.solving.gateway import Gateway
 from pyomo_fuzzyfrac.solving.polyhedron import Polyhedron, Row
 from pyomo_fuzzyfrac.solving.scaling import row_divisors
 
@@ -30,6 +31,21 @@ class Query:
     objective: Form
     rows: Sequence[Row] = ()
     helpers: Sequence[tuple[float, float]] = ()
+
+
+def with_helpers(region: Polyhedron, query: Query) -> Polyhedron:
+    """The query's own rows, over the region's variables and the query's helpers."""
+    count = len(query.helpers)
+    if not count:
+        return replace(region, rows=query.rows)
+    lower, upper = np.array(query.helpers, dtype=float).T
+    return Polyhedron(
+        np.concatenate([region.lower, lower]),
+        np.concatenate([region.upper, upper]),
+        np.concatenate([region.integer, np.zeros(count, dtype=bool)]),
+        np.concatenate([region.scale, np.ones(count)]),
+        query.rows,
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,11 +110,14 @@ class Program:
 
     def run(self, query: Query, attempt: int = 0) -> Reply:
         """Hand the query to the plugin."""
+        entries = self.region.matrix.columns.size + sum(r.form.columns.size for r in query.rows)
         with PauseGC():
             self._set_helpers(query.helpers)
             self._set_rows(query.rows)
             divisor = self._set_objective(query.objective)
-            verdict, results = self.connection.solve(self._model, self.region.has_integers, attempt)
+            verdict, results = self.connection.solve(
+                self._model, self.region.has_integers, entries, attempt
+            )
             x, duals = self._solution(results, verdict)
         bound: Any = results.problem.lower_bound if len(results.problem) else None
         proven = -bound * divisor + query.objective.constant if is_number(bound) else math.inf

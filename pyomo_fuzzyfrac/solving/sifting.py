@@ -12,9 +12,9 @@ import numpy as np
 
 from pyomo_fuzzyfrac.solving.forms import Form, Mask, Vector
 from pyomo_fuzzyfrac.solving.gateway import Gateway, Stopped
-from pyomo_fuzzyfrac.solving.oracle import Answer, Oracle, with_helpers
+from pyomo_fuzzyfrac.solving.oracle import Answer, Oracle
 from pyomo_fuzzyfrac.solving.polyhedron import Polyhedron, Row
-from pyomo_fuzzyfrac.solving.program import Query
+from pyomo_fuzzyfrac.solving.program import Query, with_helpers
 
 #: Sifting pays from this many columns, if there are also this many for each row.
 _FEWEST_COLUMNS, _COLUMNS_PER_ROW = 20_000, 25

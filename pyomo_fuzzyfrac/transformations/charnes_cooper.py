@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 from pyomo_fuzzyfrac.transformations.base import Rewrite
 from pyomo_fuzzyfrac.transformations.draft import Draft
 from pyomo_fuzzyfrac.transformations.rows import linearize_ratio_rows
-from pyomo_fuzzyfrac.transformations.scaled_space import ScaledSpace
+from pyomo_fuzzyfrac.transformations.scaled_space import SMALLEST_COST, ScaledSpace
 
 
 @pyo.TransformationFactory.register(
@@ -39,13 +39,13 @@ class CharnesCooperTransformation(Rewrite):
             draft.write_plain_objective(objective, quotient.expression())
             return
 
-        space = ScaledSpace(draft, formulation, [ratio.denominator])
+        space = ScaledSpace(draft, formulation, [ratio])
         space.normalise(objective.name, quotient.denominator, ratio.denominator, equal=True)
         # The objective is the ratio itself, unless its costs would drown in the solver's
         # tolerance. Then it is the ratio times a power of ten.
         largest = float(space.term_sizes(ratio.numerator).max()) / space.size
         factor = 1.0
-        if largest and not 0.05 <= largest <= 1e6:
+        if largest and not SMALLEST_COST <= largest <= 1e6:
             factor = 10.0 ** round(2 - math.log10(largest))
         numerator = space.expression(quotient.excess(), space.size / factor)
         written = draft.write_plain_objective(objective, numerator)

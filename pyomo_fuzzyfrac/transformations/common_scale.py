@@ -46,7 +46,7 @@ class CommonScale(Rewrite):
             for objective, (top, bottom) in zip(objectives, parts)
         ]
         targets = _targets(draft, formulation, ratios, options["targets"])
-        space = ScaledSpace(draft, formulation, [ratio.denominator for ratio in ratios])
+        space = ScaledSpace(draft, formulation, ratios)
         for objective, (top, bottom), ratio, target in zip(objectives, parts, ratios, targets):
             space.normalise(objective.name, bottom, ratio.denominator, equal=False)
             body: Quotient = read_quotient(space.expression(top, space.size))

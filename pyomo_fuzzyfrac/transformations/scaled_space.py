@@ -13,24 +13,29 @@ from pyomo.common.modeling import unique_component_name
 from pyomo.core.base.var import VarData
 
 from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.fuzzy.numbers import is_number
 from pyomo_fuzzyfrac.reading.affine import Affine, equals
 from pyomo_fuzzyfrac.reading.coefficients import number
+from pyomo_fuzzyfrac.solving.criteria import Ratio
 from pyomo_fuzzyfrac.solving.forms import Form, Vector
 from pyomo_fuzzyfrac.solving.formulation import Formulation
+from pyomo_fuzzyfrac.solving.polyhedron import Polyhedron
 from pyomo_fuzzyfrac.solving.scaling import WIDEST_ROW, power_of_ten
 from pyomo_fuzzyfrac.solving.signs import least
 from pyomo_fuzzyfrac.transformations.draft import Draft
 from pyomo_fuzzyfrac.transformations.rows import (
     AT_LEAST,
     AT_MOST,
+    EQUAL,
     relation_of,
     sides_of,
     tidy_divisor,
 )
 
-#: A constant bound this far beyond its variable's size would swamp its row, so it is left to
-#: the verification in `recover`.
-_REMOTE_BOUND = 1e11
+#: Below this the largest cost is too near the solvers' tolerance on reduced costs.
+SMALLEST_COST = 0.02
+#: A bound this far beyond its row's terms is left out if the other rows imply it.
+_REMOTE = 1e7
 
 
 @dataclass(eq=False)
@@ -57,24 +62,43 @@ class Unscale:
         return list(zip(self.originals, (y * self.units / t).tolist()))
 
 
+def _size_and_units(region: Polyhedron, ratios: Sequence[Ratio]) -> tuple[float, Vector]:
+    """K and each variable's unit, such that neither t nor the costs come near a tolerance."""
+
+    def cost(units: Vector) -> float:
+        tops = (
+            np.append(r.numerator.coefficients * units[r.numerator.columns], r.numerator.constant)
+            for r in ratios
+        )
+        return min(float(np.abs(top).max()) for top in tops)
+
+    # With K at the size of the denominator, t is near 1. At a vertex few variables are non-zero.
+    busy = len(region.rows) + 1 + int((np.isfinite(region.upper) | (region.lower != 0)).sum())
+    size = max(
+        abs(form.constant)
+        + form.without_constant().magnitude(region.scale) * min(busy / max(form.columns.size, 1), 1)
+        for form in (ratio.denominator for ratio in ratios)
+    )
+    size = float(power_of_ten(np.clip([cost(region.scale)], size / 100, size))[0])
+    # Variables of an everyday size keep their unit, so that the block reads like the model.
+    everyday = np.where((region.scale >= 1) & (region.scale <= 100), 1.0, region.scale)
+    return size, everyday if cost(everyday) >= SMALLEST_COST * size else region.scale
+
+
 class ScaledSpace:
     """Writes the variables y and t, and every constraint and bound multiplied by t."""
 
-    def __init__(self, draft: Draft, formulation: Formulation, normalisers: Sequence[Form]) -> None:
-        """Each normaliser, times t, will be at most `self.size`."""
+    def __init__(self, draft: Draft, formulation: Formulation, ratios: Sequence[Ratio]) -> None:
+        """Each ratio's denominator, times t, will be at most `self.size`."""
         for ordered_set in draft.reading.ordered_sets:
             raise draft.refuse(
                 f"the special ordered set '{ordered_set.name}' cannot be scaled", "Use ff.solve"
             )
         self._draft, self._formulation, self._columns = draft, formulation, formulation.columns
         self._region = region = formulation.problem.region
-        # Variables of an everyday size keep their unit, so that the block reads like the model.
-        everyday = (region.scale >= 1) & (region.scale <= 100)
-        self._units = np.where(everyday, 1.0, region.scale)
+        #: K, which is chosen with the variables' units.
+        self.size, self._units = _size_and_units(region, ratios)
         self._unit_list = self._units.tolist()
-        sizes = [form.magnitude(region.scale) for form in normalisers]
-        #: K. With K near the size of the denominator, t is near 1 and not near zero.
-        self.size = float(power_of_ten(np.array([max(sizes)]))[0])
 
         self._t = draft.block.t = pyo.Var(domain=pyo.NonNegativeReals)
         self._y = self._declare_variables()
@@ -82,7 +106,7 @@ class ScaledSpace:
         self._write_rows()
         self._write_bounds()
         if region.has_integers:
-            self._write_integers(normalisers)
+            self._write_integers([ratio.denominator for ratio in ratios])
 
     def _declare_variables(self) -> list[Any]:
         block, holders, scaled = self._draft.block, {}, []
@@ -127,27 +151,36 @@ class ScaledSpace:
         body, size = self.expression(affine, divisor), self.size / divisor
         self._draft.add_row(f"{name}.denominator", body == size if equal else body <= size, "scale")
 
+    def _divisor(self, excess: Form, bound: Any, sense: int, owner: str) -> float | None:
+        """What to divide a row by, now that its bound is a coefficient. None to leave it out."""
+        sizes = self.term_sizes(excess)
+        if is_number(bound) and sizes[-1] > _REMOTE * sizes[:-1].max(initial=0):
+            lowest, highest = excess.extremes(*self._region.box)
+            if (lowest if sense == AT_LEAST else -highest) > sizes[-1] / 2 and sense != EQUAL:
+                return None
+        if sizes.max() > WIDEST_ROW * sizes[sizes > 0].min(initial=math.inf):
+            raise self._draft.refuse(
+                f"the bound of '{owner}' would become a coefficient too far from the others",
+                "Remove a bound that never binds, or use ff.solve",
+            )
+        return tidy_divisor(sizes)
+
     def _write_rows(self) -> None:
         draft, formulation = self._draft, self._formulation
         for row in draft.reading.rows:
             quotient, ratio = formulation.oriented[row].quotient, formulation.ratios[row]
             draft.replace(row)
             for name, level, sense in sides_of(row):
-                sizes = self.term_sizes(ratio.excess(number(level)))
-                if sizes.max() > WIDEST_ROW * sizes[sizes > 0].min(initial=math.inf):
-                    raise draft.refuse(
-                        f"the bound of '{row.name}' would become a coefficient that is too far "
-                        "from the others",
-                        "Remove a bound that never binds, or use ff.solve",
-                    )
-                divisor = tidy_divisor(sizes)
+                divisor = self._divisor(ratio.excess(number(level)), level, sense, row.name)
+                if divisor is None:
+                    continue
                 body = self.expression(quotient.excess(level), divisor)
                 denominator = quotient.denominator.expression() if quotient.denominator else 1
                 dual_factor = self._t * denominator / divisor
                 draft.add_constraint(name, relation_of(body, sense), row, dual_factor)
 
     def _write_bounds(self) -> None:
-        columns, region = self._columns, self._region
+        columns = self._columns
         sides = (columns.lower, "lower", AT_LEAST, "_lb"), (columns.upper, "upper", AT_MOST, "_ub")
         for values, side, sense, slot in sides:
             for column in np.flatnonzero(np.isfinite(values)).tolist():
@@ -156,11 +189,11 @@ class ScaledSpace:
                 is_mutable = hasattr(declared, "is_constant") and not declared.is_constant()
                 if not is_mutable and sense * value >= 0:
                     setattr(y, slot, 0)
-                remote = abs(value) > _REMOTE_BOUND * region.scale[column]
-                if is_mutable or (value != 0 and not remote):
-                    bound = getattr(variable, side) if is_mutable else float(value)
-                    unit = self._unit_list[column]
-                    divisor = tidy_divisor(np.array([unit, abs(value)]))
+                if not is_mutable and value == 0:
+                    continue
+                bound = getattr(variable, side) if is_mutable else float(value)
+                divisor = self._divisor(Form.of_column(column) - value, bound, sense, variable.name)
+                if divisor is not None:
                     body = self.expression(Affine([variable], [1], -bound), divisor)
                     self._draft.add_row(
                         f"{variable.name}.{side}", relation_of(body, sense), "bound"

@@ -1,0 +1,31 @@
+"""Run the benchmarks: python -m benchmarks [name ...]. Exits with 1 if any answers disagree."""
+
+import argparse
+import platform
+import sys
+from importlib.metadata import version
+
+from benchmarks import growth, speed, wrong_answers
+
+JOBS = {**speed.JOBS, **growth.JOBS, "wrong_answers": wrong_answers.count}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help=f"any of: {', '.join(JOBS)} (default: all)")
+    names = parser.parse_args().names or list(JOBS)
+    if set(names) - set(JOBS):
+        parser.error(f"unknown benchmark; choose from {', '.join(JOBS)}")
+    packages = ", ".join(f"{name} {version(name)}" for name in ("pyomo", "highspy", "numpy"))
+    print(f"Python {platform.python_version()}, {packages}")
+    disagreements = []
+    for name in names:
+        print(f"\n== {name} ==", flush=True)
+        if not JOBS[name]():
+            disagreements.append(name)
+            print("  THE ANSWERS DISAGREE")
+    return 1 if disagreements else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,52 @@
+"""Counts wrong answers on random ratios, against enumeration in exact arithmetic."""
+
+import logging
+import random
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+import enumeration
+
+import pyomo_fuzzyfrac as ff
+
+CASES = 3000
+SOLVERS = ("highs", "glpk", "cbc")
+ROUTES = ("dinkelbach", "charnes_cooper", "transformation")
+
+
+def judge(case, answer, solver, route):
+    try:
+        if route == "transformation":
+            fault = enumeration.fault_in_transformation(case, answer, solver)
+        else:
+            fault = enumeration.fault_in_solve(case, answer, method=route, solver=solver)
+    except ff.FuzzyFracError as error:
+        # For a model without an optimum, a refusal is the transformation's right answer.
+        is_right = route == "transformation" and answer[0] != "optimal"
+        return ("right", None) if is_right else ("refused", str(error))
+    return "wrong" if fault else "right", fault
+
+
+def run_case(seed):
+    logging.getLogger("pyomo").setLevel(logging.ERROR)
+    case = enumeration.random_case(random.Random(seed))
+    answer = enumeration.expected(case)
+    return answer[0], {(r, s): judge(case, answer, s, r) for r in ROUTES for s in SOLVERS}
+
+
+def count():
+    kinds, verdicts = Counter(), Counter()
+    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
+        for seed, (kind, judged) in enumerate(pool.map(run_case, range(CASES), chunksize=20)):
+            kinds[kind] += 1
+            for (route, solver), (verdict, fault) in judged.items():
+                verdicts[route, solver, verdict] += 1
+                if verdict == "wrong" or (fault and route != "transformation"):
+                    print(f"  seed {seed}, {route} on {solver}: {fault}", flush=True)
+    print(f"  {CASES} cases: {dict(kinds)}")
+    for route in ROUTES:
+        for solver in SOLVERS:
+            tally = (f"{verdicts[route, solver, v]:5} {v}" for v in ("right", "refused", "wrong"))
+            print(f"  {route:<15}{solver:<6}{', '.join(tally)}")
+    return not any(verdict == "wrong" for _, _, verdict in +verdicts)
