@@ -39,7 +39,7 @@ def branching_rows(region: Polyhedron, query: Query, x: Vector) -> list[Row] | N
     lower, upper = _bounds_after_branching(whole, query)
     is_free = whole.integer & (lower < upper)
     is_broken = verifier.violations(rounded) > FEASIBLE
-    can_move = matrix.row_sums(1.0 * (is_free | ~whole.integer)[matrix.columns]) > 0
+    can_move = matrix.row_sums((is_free | ~whole.integer)[matrix.columns].astype(float)) > 0
     if (is_broken & ~can_move).any():
         return []
     if not is_free.any():
