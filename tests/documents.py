@@ -1,4 +1,4 @@
-"""Runs the code blocks of the README and the docs. As a script, rewrites their output and pictures."""
+"""Runs the code blocks of the README and docs. As a script, rewrites their output and pictures."""
 
 import contextlib
 import io

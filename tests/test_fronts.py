@@ -117,6 +117,16 @@ def test_complete_fronts_with_steps_that_are_not_whole(unit, wrapped):
     assert vectors(front)[::-1] / (unit or 1) == approx(np.array(known))
 
 
+def test_a_complete_front_through_variables_that_equations_define(solver):
+    m = plane(x=(0, 3))
+    m.x.domain, m.w = pyo.Integers, pyo.Var()
+    m.chain = pyo.Constraint(expr=3 * m.w == m.y + 1)
+    m.blocks = pyo.Constraint(expr=m.y == 0.5 * m.x + 0.1)
+    m.first, m.second = goal(m.w), goal(1 / m.y)
+    known = [[(y + 1) / 3, 1 / y] for y in (1.6, 1.1, 0.6, 0.1)]
+    assert vectors(ff.pareto_front(m, "all", solver=solver)) == approx(np.array(known))
+
+
 def test_a_complete_front_with_satisfaction(solver):
     m = plane(x=(0, 9), domain=pyo.Integers)
     m.z = goal(m.x)

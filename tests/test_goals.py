@@ -92,6 +92,13 @@ class Jump(ff.Membership):
         return math.floor(4 * progress) / 4
 
 
+def test_limits_hold_where_the_least_degree_is_zero(solver):
+    m = plane(lambda x, y: [x + y <= 10])
+    m.first = goal(m.x, 9, 4, membership=ff.Exponential(30))
+    m.second = goal(m.y / (m.x + 1), 3, 1.2)
+    assert (ff.solve(m, solver=solver).value, *point(m)) == approx((0, 4, 6), abs=1e-6)
+
+
 def test_a_shape_with_jumps(solver):
     m = plane(lambda x, y: [x + y <= 1.1])
     m.first, m.second = goal(m.x, 1, 0, membership=Jump()), goal(m.y, 1, 0)

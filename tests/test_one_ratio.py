@@ -191,6 +191,8 @@ def test_units_do_not_matter(top, bottom, unit, solver):
     )
     solve_plainly(transformed(m, "charnes_cooper"), solver, into=m)
     assert point(m) == approx((2 * unit, 0), abs=1e-7 * unit)
+    lp = transformed(m, "charnes_cooper")
+    assert ff.solve(lp, solver=solver).value * bottom / top == approx(5 / 11)
     for method in METHODS[1:]:
         m.x.value = None
         ff.solve(m, method, solver=solver)

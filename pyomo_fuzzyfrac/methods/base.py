@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.fuzzy.numbers import is_number
-from pyomo_fuzzyfrac.solving.criteria import Criterion, Goal
+from pyomo_fuzzyfrac.solving.criteria import Goal
 from pyomo_fuzzyfrac.solving.efficiency import restore
 from pyomo_fuzzyfrac.solving.forms import Vector
 from pyomo_fuzzyfrac.solving.outcome import Outcome, StepRecord
@@ -63,13 +63,11 @@ class Run:
         incumbent = self.search.incumbent
         incumbent.x, incumbent.value = x, incumbent.score(x)
 
-    def make_efficient(
-        self, x: Vector, criteria: Sequence[Criterion] | None = None
-    ) -> tuple[Vector, bool, str]:
+    def make_efficient(self, x: Vector) -> tuple[Vector, bool, str]:
         """A Pareto-optimal point no worse than `x`; or False, and why there is none."""
         self.keep(x)
         problem = self.search.problem
-        restored = restore(self.search, criteria or problem.criteria, x)
+        restored = restore(self.search, problem.criteria, x)
         if restored.obstacle is None:
             return restored.x, True, ""
         place, optimum = restored.obstacle

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from pyomo_fuzzyfrac.methods.base import Method, Run
 from pyomo_fuzzyfrac.solving.branch_and_bound import maximize_sum
-from pyomo_fuzzyfrac.solving.criteria import Criterion, Goal, Least, Side
+from pyomo_fuzzyfrac.solving.criteria import Goal, Least, Side
 from pyomo_fuzzyfrac.solving.forms import Vector
 from pyomo_fuzzyfrac.solving.optimizing import maximize
 from pyomo_fuzzyfrac.solving.outcome import NoPlan, Outcome, infeasible
@@ -35,7 +35,7 @@ class GoalProgramming(Method):
     _reports_deviations = True
 
     def _run(self, run: Run) -> Outcome:
-        search, problem = run.search, run.search.problem
+        search = run.search
         x = search.valid_point()
         if x is None:
             raise infeasible(search)
@@ -66,12 +66,7 @@ class GoalProgramming(Method):
                 held.append(_as_sum(level, x))
 
         search.incumbent = Incumbent()
-        degrees = [g.rebased(g.progress(x)).criterion for g in problem.soft if g.sides]
-        criteria: list[Criterion] = [
-            *(objective.ratio for objective in problem.objectives),
-            *degrees,
-        ]
-        x, efficient, message = run.make_efficient(x, criteria)
+        x, efficient, message = run.make_efficient(x)
         value = _shortfall(goals, x)
         run.record("restore efficiency", value, x)
         if status is Status.feasible:

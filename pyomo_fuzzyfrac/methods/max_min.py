@@ -32,8 +32,7 @@ class MaxMin(Method):
         least = Least(aspired.goals)
 
         def score(x: Vector) -> float:
-            within_limits = all(goal.progress(x) >= -1e-9 for goal in aspired.goals)
-            return least.value(x) if within_limits else -math.inf
+            return value if (value := least.value(x)) >= 0 else -math.inf
 
         search.incumbent = Incumbent(score, least, bound=1.0)
         optimum = maximize(search, least, aspired.held)

@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 
 from pyomo_fuzzyfrac.methods.base import Method, Run, check_option
+from pyomo_fuzzyfrac.solving.criteria import BEYOND_LIMIT
 from pyomo_fuzzyfrac.solving.efficiency import gain_query, gains, restore
 from pyomo_fuzzyfrac.solving.forms import Vector
 from pyomo_fuzzyfrac.solving.outcome import Outcome, infeasible, no_maximum
@@ -98,5 +99,5 @@ def _smallest_denominator(search: Search) -> float:
 
 def _below_limit(run: Run, x: Vector) -> str:
     given = {name for name, _ in given_limits(run.search)}
-    names = [f"'{g.name}'" for g in run.goals if g.name in given and g.progress(x) < -1e-9]
+    names = [f"'{g.name}'" for g in run.goals if g.name in given and g.progress(x) < -BEYOND_LIMIT]
     return f" From this start, {', '.join(names)} stays beyond its limit." if names else ""

@@ -121,9 +121,11 @@ def _preference(data: Any, position: int) -> Preference:
 
 def _objective(data: Any, position: int) -> ObjectiveRecord:
     is_goal = isinstance(data, FuzzyObjectiveData)
+    # An objective that was enlarged for a solver's sake is read at its true size.
+    step = step_of(data.parent_block())
     return ObjectiveRecord(
         component=data,
-        body=_quotient(data.args[0], data),
+        body=_quotient(data.args[0], data).times(1 / step.objective_factor if step else 1),
         maximize=not data.is_minimizing(),
         preference=_preference(data, position) if is_goal else Preference(position=position),
         target=data.target if is_goal else None,

@@ -109,6 +109,8 @@ class Result(Report):
         spreads = []
         for name, number in self.spreads.items():
             support, core = number.cut(0), number.cut(1)
+            if support.lower == support.upper:
+                continue
             likely = " to ".join(dict.fromkeys(map(formatted, core.vertices)))
             spreads.append([name, support.lower, likely, support.upper])
         return [

@@ -11,6 +11,9 @@ from pyomo_fuzzyfrac.fuzzy.memberships import Linear, Membership
 from pyomo_fuzzyfrac.solving.forms import Form, Vector
 from pyomo_fuzzyfrac.solving.polyhedron import Row
 
+#: A progress this far below zero is beyond the limit, and not just a solver's rounding.
+BEYOND_LIMIT = 1e-7
+
 
 @dataclass(frozen=True, eq=False)
 class LevelRow:
@@ -121,7 +124,10 @@ class Goal:
 
     def degree(self, x: Vector) -> float:
         """The membership at `x`."""
-        progress = self.progress(x)
+        return self.degree_at(self.progress(x))
+
+    def degree_at(self, progress: float) -> float:
+        """The membership at a progress."""
         # Rounding must not turn a goal that is met into one that is nearly met.
         return 1.0 if progress >= 1 - 1e-13 else float(self.shape(max(progress, 0.0)))
 
@@ -165,14 +171,17 @@ class Least:
         return self.has_one_shape and all(goal.is_linear for goal in self.goals)
 
     def value(self, x: Vector) -> float:
-        """The least degree at `x`."""
-        return min((goal.degree(x) for goal in self.goals), default=1.0)
+        """The least degree at `x`. Beyond a limit it goes on falling, as the progress does."""
+        progress = [goal.progress(x) for goal in self.goals]
+        if min(progress, default=0.0) < -BEYOND_LIMIT:
+            return min(progress)
+        return min(map(Goal.degree_at, self.goals, progress), default=1.0)
 
     def level_rows(self, level: float) -> list[LevelRow]:
         """The rows that say that every degree is at least `level`."""
         rows = []
         for goal in self.goals:
-            progress = goal.shape.inverse(level) if 0 < level < 1 else min(max(level, 0.0), 1.0)
+            progress = goal.shape.inverse(level) if 0 < level < 1 else min(level, 1.0)
             slope = 1.0 if self.has_one_shape else _inverse_slope(goal.shape, level)
             for side in goal.sides:
                 (row,) = side.ratio.level_rows(side.level(progress))

@@ -103,6 +103,7 @@ class _Iteration:
             improves = self.is_guess or not answer.is_proven or gain > 1e-3 * noise
             if improves or (gain >= -noise * 1e-3 and (self.x is None or self.search.is_valid(y))):
                 self.x, self.level, self.is_guess, self.nudge = y, ratio.value(y), False, 0.0
+                self.witness = y
             on_step(self.level)
             if ratio.is_linear or not improves:
                 return self._finish(y, gain >= -noise)

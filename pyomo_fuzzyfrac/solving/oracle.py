@@ -145,7 +145,7 @@ class Oracle:
             if ray is not None:
                 return Answer(Status.unbounded, ray=ray)
         if self.region.has_integers and reply.x is not None:
-            step = extended.step(query.objective.without_constant()) or 0
+            step = extended.step(query.objective.without_constant()) or 0.0
             margin = max(100 * noise, step / 2, 1e-7 * extended.typical(query.objective))
             trusted = self._program.connection.profile.closes_gap and not self.gateway.options
             if query.objective(np.clip(reply.x, extended.lower, extended.upper)) > value + margin:

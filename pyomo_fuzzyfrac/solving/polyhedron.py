@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pyomo_fuzzyfrac.solving.forms import Form, Indices, Mask, Vector, common_step
+from pyomo_fuzzyfrac.solving.forms import Form, Indices, Mask, Vector, common_step, total
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,11 +115,42 @@ class Polyhedron:
         moving = Form(form.columns[continuous], form.coefficients[continuous])
         return 1e-9 * (moving.magnitude(x) + self.typical(moving)) + 1e-13 * form.magnitude(x)
 
+    @cached_property
+    def _definitions(self) -> dict[int, Form]:
+        """The continuous variables that equations fix as sums of integer ones."""
+        found: dict[int, Form] = {}
+        pending = [row.form - row.lower for row in self.rows if row.lower == row.upper]
+        while self.has_integers:
+            known = len(found)
+            for equation in pending:
+                columns = equation.columns[~self.integer[equation.columns]].tolist()
+                unknown = [column for column in columns if column not in found]
+                if len(unknown) == 1:
+                    rest = _substituted(equation, found)
+                    weight = float(rest.coefficients[rest.columns == unknown[0]][0])
+                    found[unknown[0]] = Form.of_column(unknown[0]) - rest * (1 / weight)
+            if len(found) == known:
+                break
+        return found
+
+    def in_integers(self, form: Form) -> Form:
+        """The form with its continuous variables written in integer ones, as far as they can be."""
+        return _substituted(form, self._definitions)
+
     def step(self, form: Form) -> float | None:
-        """The step between the form's values, if only integer variables occur in it."""
+        """The step between the form's values, if it depends on integer variables alone."""
+        form = self.in_integers(form)
         if not self.integer[form.columns].all():
             return None
         return common_step([*form.coefficients.tolist(), float(form.constant)])
+
+
+def _substituted(form: Form, definitions: dict[int, Form]) -> Form:
+    if not definitions:
+        return form
+    terms = zip(form.columns.tolist(), form.coefficients.tolist())
+    swaps = [(definitions[j] - Form.of_column(j)) * c for j, c in terms if j in definitions]
+    return total([form, *swaps])
 
 
 def receding(rows: Sequence[Row]) -> list[Row]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -45,8 +46,10 @@ def recover(model: Any, into: Any = None) -> None:
 
     dual = import_suffix(model, "dual")
     if dual is not None and dual:
-        duals = duals_of_originals(steps, dual.items())
-        dual.update(duals)
+        factor = math.prod(step.objective_factor for step in steps)
+        solved = [(row, value / factor) for row, value in dual.items() if row.active]
+        duals = duals_of_originals(steps, solved)
+        dual.update((row, value) for row, value in duals.items() if not row.active)
         target = import_suffix(into, "dual") if own else None
         if target is not None:
             target.clear()
@@ -127,7 +130,7 @@ def duals_of_originals(steps: list[Step], duals: Iterable[tuple[Any, float]]) ->
             found.pop(old, None)
         for new, old, factor in step.copies:
             if new in found and old.ctype is pyo.Constraint:
-                share = found[new] * number(factor) / step.objective_factor
+                share = found[new] * number(factor)
                 found[old] = found.get(old, 0.0) + share
     return found
 

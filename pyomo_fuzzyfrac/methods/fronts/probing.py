@@ -16,7 +16,7 @@ from pyomo_fuzzyfrac.solving.search import Optimum, Search
 from pyomo_fuzzyfrac.solving.status import Status
 
 #: Where data have no common step, values this close, relative to a coefficient, count as equal.
-RESOLUTION = 1e-6
+_RESOLUTION = 1e-6
 #: The largest whole objective in which the solvers still tell neighbouring values apart.
 _LARGEST_MERGED = 8e6
 
@@ -108,7 +108,7 @@ def _solve(
     return Finding(probe, optimum, order[stage], values)
 
 
-def least_gain(region: Polyhedron, criterion: Criterion, row: Form, x: Vector) -> float | None:
+def _least_gain(region: Polyhedron, criterion: Criterion, row: Form, x: Vector) -> float | None:
     """The least positive value of a level row that `x` touches, if the data fix one."""
     if isinstance(criterion, Ratio) and not criterion.is_linear:
         ratio = criterion.at(criterion.value(x))
@@ -124,9 +124,10 @@ def least_gain(region: Polyhedron, criterion: Criterion, row: Form, x: Vector) -
 def _beating(region: Polyhedron, criterion: Criterion, level: float, x: Vector) -> list[Row]:
     rows = []
     for row in criterion.level_rows(level):
-        gain = least_gain(region, criterion, row.form, x)
-        margin = RESOLUTION * region.typical(row.form) if gain is None else gain / 2
-        rows.append(Row(row.form, margin or 1.0))
+        form = region.in_integers(row.form)
+        gain = _least_gain(region, criterion, form, x)
+        margin = _RESOLUTION * region.typical(form) if gain is None else gain / 2
+        rows.append(Row(form, margin or 1.0))
     return rows
 
 
@@ -136,13 +137,14 @@ def _merged(region: Polyhedron, criteria: Sequence[Criterion], probe: Probe) -> 
     for place, criterion in enumerate(criteria):
         if not isinstance(criterion, Ratio) or not criterion.is_linear:
             return None
-        step = region.step(criterion.numerator.without_constant())
+        form = region.in_integers(criterion.numerator)
+        step = region.step(form.without_constant())
         if step is None:
             return None
-        count = Form(criterion.numerator.columns, (criterion.numerator.coefficients / step).round())
+        count = Form(form.columns, (form.coefficients / step).round())
         lowest, highest = count.extremes(*region.box)
         level, ideal = (
-            (value * criterion.denominator.constant - criterion.numerator.constant) / step
+            (value * criterion.denominator.constant - form.constant) / step
             for value in (probe.levels[place], probe.ideal[place] if probe.ideal else math.inf)
         )
         counts.append(count)

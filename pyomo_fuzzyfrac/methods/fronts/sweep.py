@@ -56,7 +56,8 @@ class Sweep:
         for criterion in self.criteria:
             for level in (0.0, 1.0):
                 for row in criterion.level_rows(level):
-                    for column in row.form.columns[moving[row.form.columns]]:
+                    columns = region.in_integers(row.form).columns
+                    for column in columns[moving[columns]]:
                         return int(column)
         return None
 
