@@ -14,8 +14,8 @@ from pyomo_fuzzyfrac.solving.columns import load_values
 from pyomo_fuzzyfrac.solving.forms import Vector
 from pyomo_fuzzyfrac.solving.formulation import Formulation
 from pyomo_fuzzyfrac.solving.gateway import Gateway, Stopped
-from pyomo_fuzzyfrac.transformations.base import require_current
 from pyomo_fuzzyfrac.transformations.recovering import undo_scaling, values_kept_on_error
+from pyomo_fuzzyfrac.transformations.staleness import require_current
 
 #: What ends a call early with the answer so far.
 INTERRUPTIONS = (Stopped, KeyboardInterrupt)

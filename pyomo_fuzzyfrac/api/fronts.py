@@ -118,10 +118,10 @@ def _grid(levels: Any, points: Any, names: list[str]) -> dict[int, list[float]]:
         raise ModelError(f"points is {points!r}. Give a whole number, 2 or more, or 'all'.")
     if levels is None:
         return {}
-    if points == "all" or not isinstance(levels, Mapping) or not levels:
-        raise ModelError(
-            "levels maps objectives' names to lists of levels, and does not go with points='all'."
-        )
+    if not isinstance(levels, Mapping) or not levels:
+        raise ModelError(f"levels is {levels!r}. Give a dict such as {{{names[-1]!r}: [1, 2]}}.")
+    if points == "all":
+        raise ModelError("levels and points='all' exclude each other. Leave one out.")
     grid = {}
     for name, given in levels.items():
         values = list(given) if hasattr(given, "__iter__") else [given]

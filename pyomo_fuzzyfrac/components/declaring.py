@@ -45,8 +45,9 @@ def option_value(option: Any, what: str, owner: str) -> float:
         except ValueError:
             number = None
     if not is_number(number) or not math.isfinite(number):
+        shown = repr(option) if isinstance(option, str) else option
         raise ModelError(
-            f"The {what} of '{owner}' is {option}, which is not a finite number. "
+            f"The {what} of '{owner}' is {shown}, which is not a finite number. "
             "Give a number or a Param that has a value."
         )
     return float(number)

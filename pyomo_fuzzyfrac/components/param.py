@@ -79,6 +79,7 @@ class FuzzyParam(IndexedComponent):
     def __init__(self, *args: Any, default: Any = None, **kwargs: Any) -> None:
         self._initial = self._pop_from_kwargs("FuzzyParam", kwargs, ("rule", "initialize"), None)
         self._default = default
+        kwargs.pop("mutable", None)  # It always is.
         #: Counts reassignments, so that a transformed model can tell that it is out of date.
         self._revision = 0
         kwargs.setdefault("ctype", FuzzyParam)

@@ -46,10 +46,10 @@ class Step:
     approximate: bool = False
     #: Ranges that it took for granted, by description.
     premises: dict[str, tuple[float, float]] = field(default_factory=dict)
-    #: The mutable Params and fixed variables with the values that the premises were drawn from.
-    parameters: list[tuple[Any, Any]] = field(default_factory=list)
-    #: The FuzzyParams whose values it copied, with their revisions.
-    revisions: list[tuple[Any, int]] = field(default_factory=list)
+    #: What its block holds a copy of, each with its state at the time. No change is followed.
+    copied: list[tuple[Any, tuple[Any, ...]]] = field(default_factory=list)
+    #: Likewise what the premises were drawn from. After a change they are checked again.
+    consulted: list[tuple[Any, tuple[Any, ...]]] = field(default_factory=list)
 
 
 def step_of(block: Any) -> Step | None:

@@ -29,12 +29,12 @@ def bound_value(bound: Any, missing: float, owner: Any) -> float:
 
 
 def ranges(
-    variables: Iterable[Any], bounds: dict[int, tuple[Any, Any, Any]]
+    variables: Iterable[Any], bounds: dict[int, tuple[Any, Any, Any]], as_declared: bool = False
 ) -> Iterator[tuple[float, float, bool]]:
-    """Each variable's lower and upper bound, and whether it is integer. Fixed ones are points."""
+    """Each variable's bounds and integrality. A fixed one is a point, unless `as_declared`."""
     domains: dict[int, tuple[float, float, bool]] = {}
     for variable in variables:
-        if variable.fixed:
+        if variable.fixed and not as_declared:
             if variable.value is None or not math.isfinite(variable.value):
                 raise ModelError(f"'{variable.name}' is fixed without a value. Give it one.")
             yield variable.value, variable.value, False

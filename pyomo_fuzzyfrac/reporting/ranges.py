@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pyomo_fuzzyfrac.errors import ModelError
-from pyomo_fuzzyfrac.fuzzy.numbers import Interval
+from pyomo_fuzzyfrac.fuzzy.numbers import Interval, is_number
 from pyomo_fuzzyfrac.reporting.plots import plot_cuts
 from pyomo_fuzzyfrac.reporting.tables import Report, Table, counted
 from pyomo_fuzzyfrac.solving.status import Status
@@ -66,7 +66,9 @@ class OptimalRange(Report, Mapping[float, Interval]):
     _intervals: dict[float, Interval]
 
     def __getitem__(self, alpha: float) -> Interval:
-        return self._intervals[alpha]
+        # 0.3 should find the 0.30000000000000004 of a linspace.
+        near = (a for a in self._intervals if is_number(alpha) and abs(a - alpha) < 1e-12)
+        return self._intervals[next(near, alpha)]
 
     def __iter__(self) -> Iterator[float]:
         return iter(self._intervals)

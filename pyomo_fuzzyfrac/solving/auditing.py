@@ -40,6 +40,8 @@ def violations(formulation: Formulation, search: Search, x: Vector) -> dict[str,
     for column in np.flatnonzero(amounts[: len(variables)]).tolist():
         found[variables[column].name] = float(amounts[column])
 
+    found |= formulation.columns.misfixed
+
     rounded = np.where(region.integer & (amounts == 0), np.round(x), x)
     verifier = Verifier(region)
     below, above, _ = verifier.overshoot(rounded)

@@ -29,6 +29,14 @@ class Columns:
         self.integer = table[:count, 2] > 0
         self.lower = np.where(self.integer, np.ceil(table[:count, 0] - 1e-9), table[:count, 0])
         self.upper = np.where(self.integer, np.floor(table[:count, 1] + 1e-9), table[:count, 1])
+        #: By how much each variable that is fixed outside its bounds or domain misses them.
+        self.misfixed: dict[str, float] = {}
+        declared = ranges(self.fixed, reading.bounds, as_declared=True)
+        for variable, (lower, upper, is_integer) in zip(self.fixed, declared):
+            value = variable.value
+            miss = max(lower - value, value - upper, abs(value - round(value)) * is_integer)
+            if miss > 1e-5 * max(abs(value), 1):
+                self.misfixed[variable.name] = miss
         self._forms: dict[Affine, Form] = {}
 
     def form(self, affine: Affine, owner: Any) -> Form:
@@ -46,8 +54,8 @@ class Columns:
             is_constant = place == len(affine.variables)
             what = "constant" if is_constant else f"coefficient of '{affine.variables[place].name}'"
             raise ModelError(
-                f"In '{owner.name}', the {what} is {symbolic[place]}, which is NaN, infinite or "
-                "unset. Give it a finite value, and keep fuzzy data in a FuzzyParam."
+                f"In '{owner.name}', the {what} is {symbolic[place]}, which is NaN, infinite, "
+                "unset or divided by zero. Give it a finite value; fuzzy data needs a FuzzyParam."
             )
         columns = np.fromiter(map(self.position.__getitem__, map(id, affine.variables)), np.intp)
         coefficients, constant = values[:-1], float(values[-1])

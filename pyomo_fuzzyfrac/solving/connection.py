@@ -58,6 +58,7 @@ class Connection:
         self._plugin = gateway.plugin()
         self._seconds_on_its_clock = 0.0
         self.profile: Profile = profile_of(self._plugin)
+        self.profile.allow(gateway.options)
 
     def solve(self, model: Any, is_mip: bool, entries: int, attempt: int) -> tuple[Verdict, Any]:
         """Solve a minimisation model, without loading. A later attempt uses other settings."""

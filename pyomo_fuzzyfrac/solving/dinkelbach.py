@@ -100,7 +100,8 @@ class _Iteration:
             if any(known.form is ratio.denominator for known in self.search.vanishing(y)):
                 # Near y the ratio is as large as one likes, or else no point beats the level.
                 return _UNBOUNDED if gain > noise else self._finish(y, gain >= -noise)
-            improves = self.is_guess or not answer.is_proven or gain > 1e-3 * noise
+            rises = gain > 1e-3 * noise and ratio.value(y) > self.level
+            improves = self.is_guess or not answer.is_proven or rises
             if improves or (gain >= -noise * 1e-3 and (self.x is None or self.search.is_valid(y))):
                 self.x, self.level, self.is_guess, self.nudge = y, ratio.value(y), False, 0.0
                 self.witness = y

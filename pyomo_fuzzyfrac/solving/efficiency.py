@@ -50,7 +50,8 @@ def gain_query(
 def gains(search: Search, criterion: Criterion, x: Vector, y: Vector, margin: float = 100) -> bool:
     """Whether the criterion is better at `y` than at `x`, by `margin` times the rounding noise."""
     level = criterion.value(x)
-    if level >= criterion.cap - 1e-9 * margin:
+    # A row of N − θ·D is itself rounded, so it cannot vouch for the last digits of the value.
+    if level >= criterion.cap - 1e-9 * margin or criterion.value(y) <= level + 1e-13 * abs(level):
         return False
 
     def noise(form: Form) -> float:

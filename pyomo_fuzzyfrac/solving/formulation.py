@@ -24,6 +24,7 @@ from pyomo_fuzzyfrac.reading.records import (
 from pyomo_fuzzyfrac.reading.variables import bound_value
 from pyomo_fuzzyfrac.solving.columns import Columns
 from pyomo_fuzzyfrac.solving.criteria import Goal, Ratio, Side
+from pyomo_fuzzyfrac.solving.forms import Form
 from pyomo_fuzzyfrac.solving.gateway import Gateway
 from pyomo_fuzzyfrac.solving.oracle import Oracle
 from pyomo_fuzzyfrac.solving.ordered_sets import with_ordered_sets
@@ -59,6 +60,8 @@ class Formulation:
             self._add_ratio_rows([row for row in reading.rows if row.is_ratio])
             objectives = [self._objective(record) for record in reading.objectives]
         self._refuse_wide_rows()
+        if self.columns.misfixed:
+            self.oracle = Oracle(self.oracle.region.with_rows([Row(Form(), 1.0)]), gateway)
         for scale in reading.scales:
             form = self.columns.form(Affine([scale], [1]), scale)
             self._denominators.append(Denominator(scale.name, form, 0.0))

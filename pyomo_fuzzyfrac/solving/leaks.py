@@ -21,7 +21,7 @@ _WIDEST_TOLERANCE = 1e-4
 def branching_rows(region: Polyhedron, query: Query, x: Vector) -> list[Row] | None:
     """Rows that split the query on the integer most to blame for the solver's point `x`.
 
-    An empty list means that the query is infeasible, and None that tolerances do not explain `x`.
+    Empty if no other choice of integers can help, and None if tolerances do not explain `x`.
     """
     whole = with_helpers(region, query).with_rows(region.rows)
     matrix, verifier = whole.matrix, Verifier(whole, exactness=1e-5)
@@ -40,10 +40,8 @@ def branching_rows(region: Polyhedron, query: Query, x: Vector) -> list[Row] | N
     is_free = whole.integer & (lower < upper)
     is_broken = verifier.violations(rounded) > FEASIBLE
     can_move = matrix.row_sums((is_free | ~whole.integer)[matrix.columns].astype(float)) > 0
-    if (is_broken & ~can_move).any():
+    if (is_broken & ~can_move).any() or not is_free.any():
         return []
-    if not is_free.any():
-        return None
     # GLPK rounds the integers that it reports, so a large coefficient is suspect by itself.
     blame = np.bincount(matrix.columns, reach * (is_broken / allowance)[matrix.owners], x.size)
     column = int(np.where(is_free, (blame + 1e-9) * (fraction + 1e-12), -1.0).argmax())

@@ -91,7 +91,7 @@ class Oracle:
         for attempt in range(self._program.connection.profile.attempts(region.has_integers)):
             reply = self._program.run(query, attempt)
             if reply.verdict is Verdict.LIMIT:
-                raise Stopped(self._verified(query, reply), reply.bound)
+                raise Stopped(self._verified(query, reply.x), reply.bound)
             if reply.verdict is Verdict.OPTIMAL:
                 answer = self._accept(query, reply, bounded, reachable)
             else:
@@ -100,8 +100,8 @@ class Oracle:
                 return answer
         raise Unsettled(
             f"The solver '{self.gateway.name}' reported '{reply.verdict.value}', which did not "
-            "pass verification against the model. Try another solver, or remove coefficients "
-            "and bounds that are many orders of magnitude from the rest."
+            "pass verification against the model. Check the solver's options, try another "
+            "solver, or remove coefficients and bounds that are far out of scale with the rest."
         )
 
     def _is_bounded(self, query: Query) -> bool:
@@ -112,15 +112,15 @@ class Oracle:
     def _is_feasible(self, query: Query) -> bool:
         return self.maximize(replace(query, objective=Form())).status is Status.optimal
 
-    def _verified(self, query: Query, reply: Reply) -> Vector | None:
-        if reply.x is None or not np.isfinite(reply.x).all():
+    def _verified(self, query: Query, found: Vector | None) -> Vector | None:
+        if found is None or not np.isfinite(found).all():
             return None
         extended = with_helpers(self.region, query)
-        x = snapped(reply.x, extended)
+        x = snapped(found, extended)
         # Snapping may only remove noise: a point far outside its bounds is a wrong answer.
-        given = reply.x != 0  # A variable that no row uses comes back as zero.
+        given = found != 0  # A variable that no row uses comes back as zero.
         allowed = 1e-4 * np.where(extended.integer, 1.0, np.abs(x) + extended.scale)
-        if (given & (np.abs(x - reply.x) > allowed)).any():
+        if (given & (np.abs(x - found) > allowed)).any():
             return None
         verifiers = self._verifier, Verifier(extended, exactness=1e-5)
         x, size = polished(x, verifiers), self.region.size
@@ -130,7 +130,7 @@ class Oracle:
         return x if all((v.violations(x) <= FEASIBLE).all() for v in verifiers) else None
 
     def _accept(self, query: Query, reply: Reply, bounded: bool, reachable: float) -> Answer | None:
-        x = self._verified(query, reply)
+        x = self._verified(query, reply.x)
         if x is None:
             if self.region.has_integers and reply.x is not None:
                 return self._branch(query, reply.x)
@@ -164,6 +164,15 @@ class Oracle:
         if branches is None:
             return None
         best = _INFEASIBLE
+        if query.helpers or not self.region.integer.all():
+            # A MILP solver is laxer than an LP solver, so the continuous part may be at fault.
+            fixed = self.region.slice_at(np.round(x[: self.region.size]))
+            point = self._verified(query, Oracle(fixed, self.gateway).maximize(query).x)
+            noise = with_helpers(self.region, query).noise(query.objective, x)
+            if point is not None:
+                best = Answer(Status.optimal, point)
+                if query.objective(point) >= query.objective(x) - 1e3 * noise:
+                    return best
         for row in branches:
             side = self.maximize(replace(query, rows=[*query.rows, row]))
             if side.x is not None and (

@@ -82,7 +82,7 @@ def infeasible(search: Search, limits: Sequence[tuple[str, Sequence[Row]]] = ())
             "The constraints can only be met where a denominator is zero. If 0/0 should count "
             "as met, write the ratio constraint multiplied out.",
         )
-    return NoPlan(Status.infeasible, "No point meets the constraints.")
+    return NoPlan(Status.infeasible, "No point meets the constraints and bounds.")
 
 
 def _ignoring(search: Search, ignored: Sequence[Denominator]) -> Search:

@@ -48,6 +48,13 @@ class Profile:
         """The options for one attempt."""
         return {**(self.mip if is_mip else self.lp)[attempt], **({} if tee else self.silence)}
 
+    def allow(self, options: Options) -> None:
+        """Make way for the user's options: HiGHS has one pool of threads per process."""
+        if self is _PROFILES["highs"] and "threads" in options:
+            import highspy
+
+            highspy.Highs.resetGlobalScheduler(True)
+
     def prepare(self, plugin: Any) -> None:
         """Spare a persistent plugin the search for changes that our models never have."""
         updates = getattr(getattr(plugin, "config", None), "auto_updates", None)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from pyomo_fuzzyfrac.errors import SolverError
+from pyomo_fuzzyfrac.solving.big_m import with_tight_switches
 from pyomo_fuzzyfrac.solving.criteria import Criterion
 from pyomo_fuzzyfrac.solving.forms import Form, Vector
 from pyomo_fuzzyfrac.solving.gateway import Gateway, Stopped
@@ -76,13 +77,14 @@ class Search:
                 if step is None:
                     step = self._guards[known] = _GUARD * self._typical[known]
                 guards.append(Row(known.form, step))
-        self._guarded = self.region.with_rows(guards)
+        self._guard_rows = guards
         self._sifter = Sifter(self.region, gateway) if is_wide(self.region) else None
 
     @cached_property
     def oracle(self) -> Oracle:
         """The oracle over the feasible set."""
-        return Oracle(self._guarded, self.gateway)
+        region = with_tight_switches(self.region) if self.region.has_integers else self.region
+        return Oracle(region.with_rows(self._guard_rows), self.gateway)
 
     def helper(self, index: int) -> Form:
         """The helper variable of a query that has this index."""

@@ -11,13 +11,13 @@ from pyomo.common.config import ConfigDict, ConfigValue
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core.base.transformation import ReverseTransformationToken, Transformation
 
-from pyomo_fuzzyfrac.components.param import FuzzyParam
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.reading.reader import read, require_concrete
 from pyomo_fuzzyfrac.reading.steps import Step, label, step_blocks, step_of, steps_of
 from pyomo_fuzzyfrac.solving.gateway import Gateway
 from pyomo_fuzzyfrac.solving.outcome import NoPlan
 from pyomo_fuzzyfrac.transformations.draft import Draft
+from pyomo_fuzzyfrac.transformations.staleness import take_note
 
 logger = logging.getLogger(__name__)
 
@@ -81,13 +81,10 @@ class Rewrite(Transformation):
             return None
         with PauseGC():
             draft = self._draft(read(model), chosen, solver)
-            if draft.step.premises:
-                draft.step.parameters = _parameters(model)
             draft.commit(model)
+            take_note(model, draft.reading, draft.step)
         for caveat in draft.caveats:
             logger.warning("'fuzzyfrac.%s' is approximate: %s", self.NAME, caveat)
-        if draft.step.treatment is not None:
-            draft.step.revisions = [(p, p._revision) for p in model.component_objects(FuzzyParam)]
         return ReverseTransformationToken(type(self), model, [model], {"block": draft.block})
 
     def _draft(self, reading: Any, chosen: dict[str, Any], solver: Any) -> Draft:
@@ -136,30 +133,3 @@ def _reverse(model: Any) -> None:
         component.activate()
     for variable, lower, upper in step.bounds:
         variable._lb, variable._ub = lower, upper
-
-
-def _parameters(model: Any) -> list[tuple[Any, Any]]:
-    mutable = [param for param in model.component_objects(pyo.Param) if param.mutable]
-    return [(data, data._value) for param in mutable for data in param._data.values()]
-
-
-def require_current(model: Any) -> None:
-    """Refuse a transformed model whose data changed in a way that its blocks do not follow."""
-    for step in steps_of(model):
-        way_out = (
-            f"Reverse 'fuzzyfrac.{step.name}' and apply it again, or solve the original model."
-        )
-        for param, revision in step.revisions:
-            if param._revision != revision:
-                raise ModelError(f"'{param.name}' changed after it was made crisp. {way_out}")
-        if all(data._value == value for data, value in step.parameters):
-            continue
-        chosen = dict(step.options)
-        solver = chosen.pop("solver")
-        rewrite = pyo.TransformationFactory(f"fuzzyfrac.{step.name}")
-        needed = rewrite._draft(read(model, before=step), chosen, solver).step.premises
-        for what, (lowest, highest) in needed.items():
-            allowed = step.premises.get(what, (lowest, highest))
-            if lowest < allowed[0] or highest > allowed[1]:
-                raise ModelError(f"A Param changed {what}, which is built in. {way_out}")
-        step.parameters = [(data, data._value) for data, _ in step.parameters]

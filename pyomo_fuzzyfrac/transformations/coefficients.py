@@ -8,7 +8,8 @@ from typing import Any
 from pyomo_fuzzyfrac.reading.affine import Quotient
 from pyomo_fuzzyfrac.reading.coefficients import number
 from pyomo_fuzzyfrac.reading.records import ObjectiveRecord, QuotientEnd, Record, RowRecord
-from pyomo_fuzzyfrac.reading.treatments import Treatment
+from pyomo_fuzzyfrac.reading.treatments import Rank, Treatment
+from pyomo_fuzzyfrac.reading.variables import ranges
 from pyomo_fuzzyfrac.solving.formulation import Formulation
 from pyomo_fuzzyfrac.solving.signs import least
 from pyomo_fuzzyfrac.transformations.draft import Draft
@@ -27,6 +28,9 @@ def write_treated(draft: Draft, treatment: Treatment) -> None:
             draft.write_objective(record)
         elif isinstance(record, RowRecord):
             draft.write_row(record)
+    if not isinstance(treatment, Rank):
+        signs = ranges(crisp.variables, crisp.bounds)
+        draft.assume("which variables can be negative", sum(low < 0 for low, _, _ in signs))
     draft.bounds = list(crisp.bounds.values())
     draft.step.treatment = treatment
 

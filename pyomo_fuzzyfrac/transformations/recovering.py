@@ -19,7 +19,7 @@ from pyomo_fuzzyfrac.solving.auditing import cleaned, extended, violations
 from pyomo_fuzzyfrac.solving.formulation import Formulation
 from pyomo_fuzzyfrac.solving.gateway import Gateway
 from pyomo_fuzzyfrac.solving.search import Search
-from pyomo_fuzzyfrac.transformations.base import require_current
+from pyomo_fuzzyfrac.transformations.staleness import require_current
 
 
 def recover(model: Any, into: Any = None) -> None:
@@ -40,6 +40,16 @@ def recover(model: Any, into: Any = None) -> None:
     own = [] if into is None or into is model else _counterparts(model, into)
     with values_kept_on_error(model):
         undo_scaling(model, always_verify=True)
+        for variable, fixed in own:
+            if (
+                fixed.fixed
+                and variable.value is not None
+                and not math.isclose(number(variable), number(fixed), abs_tol=1e-9)
+            ):
+                raise ModelError(
+                    f"'{fixed.name}' is fixed at {fixed.value} in '{into.name}', and the solution "
+                    f"has {variable.value}. Fix it before the model is transformed."
+                )
     for variable, counterpart in own:
         if variable.value is not None and not counterpart.fixed:
             counterpart.set_value(variable.value, skip_validation=True)

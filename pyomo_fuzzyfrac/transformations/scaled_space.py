@@ -72,14 +72,13 @@ def _size_and_units(region: Polyhedron, ratios: Sequence[Ratio]) -> tuple[float,
         )
         return min(float(np.abs(top).max()) for top in tops)
 
-    # With K at the size of the denominator, t is near 1. At a vertex few variables are non-zero.
-    busy = len(region.rows) + 1 + int((np.isfinite(region.upper) | (region.lower != 0)).sum())
-    size = max(
-        abs(form.constant)
-        + form.without_constant().magnitude(region.scale) * min(busy / max(form.columns.size, 1), 1)
-        for form in (ratio.denominator for ratio in ratios)
-    )
-    size = float(power_of_ten(np.clip([cost(region.scale)], size / 100, size))[0])
+    # With K at the size of the denominator, t is near 1. A smaller K raises the costs, and is
+    # safe as far as bounds prove that t stays above 1e-3.
+    size = max(ratio.denominator.magnitude(region.scale) for ratio in ratios)
+    least_safe = max(ratio.denominator.extremes(*region.box)[1] for ratio in ratios) / 1e3
+    if least_safe < size and cost(region.scale) >= 4 * SMALLEST_COST * least_safe:
+        size = max(least_safe, min(size, cost(region.scale)))
+    size = float(power_of_ten(np.array([size]))[0])
     # Variables of an everyday size keep their unit, so that the block reads like the model.
     everyday = np.where((region.scale >= 1) & (region.scale <= 100), 1.0, region.scale)
     return size, everyday if cost(everyday) >= SMALLEST_COST * size else region.scale
