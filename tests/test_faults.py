@@ -196,6 +196,11 @@ def test_a_users_solver_object_keeps_its_settings(name):
     assert ff.solve(deb.build(), solver=name).value == approx(0.5705216)
 
 
+def test_the_threads_of_highs_can_change_between_calls():
+    for threads in (2, 1):
+        assert ff.solve(first_ratio(), options={"threads": threads}).value == approx(5 / 11)
+
+
 def test_a_loose_gap_in_the_options_is_not_called_optimal_unproven():
     m = pyo.ConcreteModel()
     m.x = pyo.Var(range(12), domain=pyo.Binary)

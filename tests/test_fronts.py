@@ -127,6 +127,22 @@ def test_a_complete_front_through_variables_that_equations_define(solver):
     assert vectors(ff.pareto_front(m, "all", solver=solver)) == approx(np.array(known))
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_ratios_of_decimals_over_integers(seed):
+    top, bottom = np.random.default_rng(seed).uniform(1, 60, (2, 3)).round(2)
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(3), domain=pyo.Integers, bounds=(1, 4))
+    treated = bottom @ list(m.x.values())
+    m.treated, m.unit_cost = (
+        goal(treated),
+        goal((top @ list(m.x.values()) + 7.3) / treated, sense=MIN),
+    )
+    plans = np.array(list(product(range(1, 5), repeat=3)))
+    every = np.c_[plans @ bottom, -(plans @ top + 7.3) / (plans @ bottom)]
+    known = sorted((tuple(v) for v in every if (every >= v).all(axis=1).sum() == 1), reverse=True)
+    assert vectors(ff.pareto_front(m, "all")) == approx(np.array(known) * [1, -1])
+
+
 def test_a_complete_front_with_satisfaction(solver):
     m = plane(x=(0, 9), domain=pyo.Integers)
     m.z = goal(m.x)

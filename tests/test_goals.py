@@ -265,6 +265,15 @@ def test_a_mean_that_rises_for_ever_through_a_trade_off(solver):
     assert (result.status, result.bound) == ("not_attained", approx(3 / 8))
 
 
+def test_a_mean_of_ratios_where_doing_nothing_is_allowed(solver):
+    m = plane(x=(0, 5), y=(0, 5))
+    m.first, m.second = goal(m.x / (m.x + m.y), 1, 0), goal(3 * m.y / (m.x + 3 * m.y), 1, 0)
+    result = ff.solve(m, "additive", solver=solver)
+    # With r = y/x the sum is 1/(1 + r) + 3r/(1 + 3r), which peaks at r = 1/√3.
+    assert result.value == approx(1 / (1 + 3**-0.5), abs=1e-6)
+    assert result.solves < 300
+
+
 def test_a_near_optimum_is_found_behind_a_tempting_ray(solver):
     m = plane(y=(0, 1))
     m.first, m.second = goal((m.x + 3 * m.y) / (m.x + 1), 4, 0), goal(m.y, 1, 0)

@@ -226,6 +226,13 @@ def test_a_big_m_cannot_leak_through_the_integer_tolerance(solver):
     assert (ff.solve(m, solver=solver).value, point(m)) == (approx(1), (0, 0))
 
 
+def test_a_variable_fixed_outside_its_bounds_is_infeasible():
+    m = first_ratio()
+    m.x.value = 0
+    m.y.fix(-1, skip_validation=True)
+    assert (ff.solve(m).status, ff.check(m).violations) == ("infeasible", {"y": 1})
+
+
 def test_a_model_from_gdp_bigm(solver):
     m = ratio_model(lambda x, y: (x + 1) / (y + 1), x=(0, 8), y=(0, 8))
     m.either = gdp.Disjunction(expr=[[m.x <= 2], [m.y >= 1]])

@@ -129,6 +129,33 @@ def test_a_change_that_the_block_cannot_follow_is_refused():
         ff.solve(m)
 
 
+@pytest.mark.parametrize(
+    ("build", "name", "edit"),
+    [
+        (first_ratio, "charnes_cooper", lambda m: m.y.fix(1)),
+        (first_ratio, "charnes_cooper", lambda m: m.x.setub(1)),
+        (first_ratio, "charnes_cooper", lambda m: m.row[2].set_value(m.x <= 1)),
+        (first_ratio, "charnes_cooper", lambda m: m.z.set_sense(pyo.minimize)),
+        (zimmermann, "max_min", lambda m: setattr(m.first, "target", 8)),
+        (workshop, "alpha_cut", lambda m: setattr(m.x["A"], "domain", pyo.Reals)),
+    ],
+)
+def test_an_edit_of_what_was_replaced_is_refused(build, name, edit):
+    m = pickle.loads(pickle.dumps(transformed(build(), name))).clone()
+    assert ff.solve(m).status == "optimal"
+    edit(m)
+    with pytest.raises(ff.ModelError):
+        ff.solve(m)
+
+
+def test_recover_does_not_go_against_a_variable_that_was_fixed_since():
+    m = first_ratio()
+    lp = transformed(m, "charnes_cooper")
+    m.y.fix(1)
+    with pytest.raises(ff.ModelError, match="'y' is fixed"):
+        solve_plainly(lp, "highs", into=m)
+
+
 def test_recover_refuses_what_stands_for_no_point():
     m = first_ratio()
     with pytest.raises(ff.ModelError, match=r"no 'fuzzyfrac' transformation"):

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.methods.base import Method, Run, check_option
-from pyomo_fuzzyfrac.solving.branch_and_bound import maximize_sum
 from pyomo_fuzzyfrac.solving.efficiency import restore
+from pyomo_fuzzyfrac.solving.goal_sums import maximize_sum
 from pyomo_fuzzyfrac.solving.outcome import NoPlan, Outcome, infeasible, no_maximum
 from pyomo_fuzzyfrac.solving.relaxation import GoalSum
 from pyomo_fuzzyfrac.solving.search import Optimum

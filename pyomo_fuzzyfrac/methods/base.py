@@ -61,7 +61,7 @@ class Run:
     def keep(self, x: Vector) -> None:
         """Make `x` the point to return if the run is cut short."""
         incumbent = self.search.incumbent
-        incumbent.x, incumbent.value = x, incumbent.score(x)
+        incumbent.x, incumbent.value = x, max(incumbent.value, incumbent.score(x))
 
     def make_efficient(self, x: Vector) -> tuple[Vector, bool, str]:
         """A Pareto-optimal point no worse than `x`; or False, and why there is none."""

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from pyomo_fuzzyfrac.methods.base import Method, Run
-from pyomo_fuzzyfrac.solving.branch_and_bound import maximize_sum
 from pyomo_fuzzyfrac.solving.criteria import Goal, Least, Side
 from pyomo_fuzzyfrac.solving.forms import Vector
+from pyomo_fuzzyfrac.solving.goal_sums import maximize_sum
 from pyomo_fuzzyfrac.solving.optimizing import maximize
 from pyomo_fuzzyfrac.solving.outcome import NoPlan, Outcome, infeasible
 from pyomo_fuzzyfrac.solving.payoff import find_ranges

@@ -43,14 +43,9 @@ def settle(search: Search, least: Least, rows: Sequence[Row], x: Vector) -> Vect
                 return None
             x = exact if search.is_valid(exact) else x
 
-    def clearance(point: Vector | None) -> float:
-        if point is None:
-            return 0.0
-        return min(known.form(point) / region.typical(known.form) for known in search.open)
-
-    if search.open and clearance(x) < 1 / _REMOTE:
+    if search.clearance(x) < 1 / _REMOTE:
         roomy, tight = (search.valid_point(within(slack), x) for slack in (_NEAR, _NEARER))
-        if clearance(roomy) > 3 * clearance(tight):
+        if search.clearance(roomy) > 3 * search.clearance(tight):
             return None
         best = search.valid_point(within(0), x)
         x = x if best is None else best

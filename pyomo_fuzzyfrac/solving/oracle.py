@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -67,10 +69,17 @@ class Oracle:
         crossed = bool((self.region.lower > self.region.upper).any())
         return crossed or any(map(_is_false, self.region.rows))
 
-    @property
-    def can_retry(self) -> bool:
-        """Whether the solver is one whose rejected answers are known to come from rounding."""
-        return self._program.connection.profile.attempts(self.region.has_integers) > 1
+    @contextmanager
+    def unless_unsettled(self) -> Iterator[None]:
+        """Skip a solve that the caller can do without, if rounding keeps it from an answer.
+
+        Only for the solvers that have a profile is a rejected answer known to mean no more.
+        """
+        try:
+            yield
+        except Unsettled:
+            if self._program.connection.profile.attempts(self.region.has_integers) == 1:
+                raise
 
     def maximize(self, query: Query, reachable: float = -math.inf) -> Answer:
         """Answer the query. An "optimum" below `reachable`, a value known to occur, is rejected."""

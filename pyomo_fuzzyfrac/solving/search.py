@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,7 +13,7 @@ from pyomo_fuzzyfrac.solving.big_m import with_tight_switches
 from pyomo_fuzzyfrac.solving.criteria import Criterion
 from pyomo_fuzzyfrac.solving.forms import Form, Vector
 from pyomo_fuzzyfrac.solving.gateway import Gateway, Stopped
-from pyomo_fuzzyfrac.solving.oracle import Answer, Oracle, Unsettled
+from pyomo_fuzzyfrac.solving.oracle import Answer, Oracle
 from pyomo_fuzzyfrac.solving.polyhedron import Row
 from pyomo_fuzzyfrac.solving.problem import Denominator, Problem
 from pyomo_fuzzyfrac.solving.program import Query
@@ -126,12 +127,8 @@ class Search:
                     lower = min(row.lower, form(witness)) if own.all() else row.lower
                     row = Row(row.form, lower - slack * self.region.noise(form, witness))
                 rows.append(row)
-            try:
+            with self.oracle.unless_unsettled() if slack < 1e2 else nullcontext():
                 answer = self.oracle.maximize(replace(query, rows=rows), reachable)
-            except Unsettled:
-                if slack == 1e2 or not self.oracle.can_retry:
-                    raise
-            else:
                 if answer.status is not Status.infeasible:
                     return answer
         raise SolverError(
@@ -155,6 +152,12 @@ class Search:
     def is_valid(self, x: Vector) -> bool:
         """Whether every ratio has a value at `x`."""
         return not self.vanishing(x)
+
+    def clearance(self, x: Vector | None) -> float:
+        """The least denominator that may touch zero, as a share of its typical term."""
+        if x is None:
+            return 0.0
+        return min((d.form(x) / size for d, size in self._typical.items()), default=math.inf)
 
     def leans_on_guard(self, x: Vector) -> bool:
         """Whether only the guard keeps a denominator of a MILP from zero at `x`."""
