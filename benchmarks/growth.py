@@ -1,20 +1,22 @@
 """How our own time and memory grow. Each size runs in a process of its own."""
 
-import math
 import resource
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
+import numpy as np
 import pyomo.environ as pyo
+from pyomo.repn import generate_standard_repn
 
 import pyomo_fuzzyfrac as ff
 from benchmarks.timing import plugin_times, timed
-from benchmarks.workload import fuzzy_ratio, one_ratio, transport
+from benchmarks.workload import COST_SPREAD, GAIN_SPREAD, fuzzy_ratio, one_ratio, transport
 
 
 def apart(job, *arguments):
-    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
+    # A spawned process would inherit this one's peak memory.
+    with ProcessPoolExecutor(1, mp_context=get_context("forkserver")) as pool:
         return pool.submit(job, *arguments).result()
 
 
@@ -55,15 +57,14 @@ def measure_transformations():
         for name in ("rank", "charnes_cooper")
     ]
     peak = peak_megabytes()
-    # With y = t = 1 the LP's objective over its scale row is the ranked ratio at x = 1.
+    # Whatever its unit, a variable's gain over its cost is the same in the LP as in the model.
     block = m.fuzzyfrac_charnes_cooper
-    for variable in block.component_data_objects(pyo.Var):
-        variable.set_value(1, skip_validation=True)
     scale = block.scale["ratio.denominator"]
-    written = pyo.value(block.ratio) * scale.ub / pyo.value(scale.body)
-    rank = (0.9 + 2 * 1.0 + 1.2) / 4
-    known = rank * data.numerators.sum() / (rank * data.denominators.sum() + data.constants[0])
-    return building, seconds, peak, math.isclose(written, known, rel_tol=1e-9)
+    gains, costs = (generate_standard_repn(e).linear_coefs for e in (block.ratio, scale.body))
+    written = np.array(gains) * scale.ub / costs[: len(gains)]
+    ranks = np.dot([GAIN_SPREAD, COST_SPREAD], [1, 2, 1])
+    known = ranks[0] * data.numerators / (ranks[1] * data.denominators)
+    return building, seconds, peak, np.allclose(written, known.ravel(), rtol=1e-9)
 
 
 def million():

@@ -99,7 +99,9 @@ def pyaugmecon_front(model, points=None):
     """The sorted points of a sampled front, or with `points` None of the complete one."""
     from pyaugmecon import PyAugmecon
 
-    mode = {"mode": "exact"} if points is None else {"mode": "sampled", "sample_points": points}
+    # Its default grid reaches far beyond the front, and would give only a third of the points.
+    sampled = {"sample_points": points, "nadir_strategy": "payoff", "nadir_undercut": 1}
+    mode = {"mode": "exact"} if points is None else {"mode": "sampled", **sampled}
     config = {"solver_name": "highs", "workers": 1, "progress_bar": False, **mode}
     config |= {"write_csv": False, "log_to_console": False}
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):

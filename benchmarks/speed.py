@@ -159,8 +159,9 @@ def overhead():
     data, agree = transport(2, 3, ratios=3), True
     goals = ratio_goals(data, [None] * 3, [None] * 3)
     for name, m in (("one ratio", one_ratio(data)), ("max-min", goals)):
+        ff.solve(m)  # Imports are no part of a solve.
         with plugin_times() as inside:
-            seconds, solves = timed(lambda m=m: sum(ff.solve(m).solves for _ in range(40)))
+            seconds, solves = timed(lambda m=m: sum(ff.solve(m).solves for _ in range(200)))
         own, plugin = (1000 * part / solves for part in (seconds - sum(inside), sum(inside)))
         print(f"  {name}: {own:.1f} ms a solve (target 5) on top of the plugin's {plugin:.1f} ms")
         agree &= solves == len(inside)

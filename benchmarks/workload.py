@@ -7,6 +7,8 @@ import pyomo.environ as pyo
 
 import pyomo_fuzzyfrac as ff
 
+GAIN_SPREAD, COST_SPREAD = (0.9, 1.0, 1.2), (0.7, 1.0, 1.1)
+
 
 @dataclass
 class Transport:
@@ -73,9 +75,9 @@ def two_costs(data):
 
 def fuzzy_ratio(data):
     """Every coefficient of the ratio is a triangle, so there are 2 × sources × sinks of them."""
-    m, spread = network(data), np.array([0.9, 1.0, 1.2])
-    m.gain = ff.FuzzyParam(m.S, m.T, initialize=data.numerators[0][..., None] * spread)
-    m.cost = ff.FuzzyParam(m.S, m.T, initialize=data.denominators[0][..., None] * spread)
+    m = network(data)
+    m.gain = ff.FuzzyParam(m.S, m.T, initialize=data.numerators[0][..., None] * GAIN_SPREAD)
+    m.cost = ff.FuzzyParam(m.S, m.T, initialize=data.denominators[0][..., None] * COST_SPREAD)
     m.ratio = ff.FractionalObjective(
         numerator=sum(m.gain[k] * m.x[k] for k in m.x),
         denominator=sum(m.cost[k] * m.x[k] for k in m.x) + float(data.constants[0]),

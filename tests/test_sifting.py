@@ -7,10 +7,11 @@ from pytest import approx
 from scipy.optimize import linprog
 
 import pyomo_fuzzyfrac as ff
-from benchmarks.workload import one_ratio, ratio_goals, transport
+from benchmarks.workload import one_ratio, ratio_goals, transport, two_costs
 from pyomo_fuzzyfrac.solving import sifting
 
 SOURCES, SINKS = 60, 80
+ROWS = [np.kron(np.eye(SOURCES), np.ones(SINKS)), -np.kron(np.ones(SOURCES), np.eye(SINKS))]
 
 
 @pytest.fixture(autouse=True)
@@ -19,13 +20,12 @@ def wide(monkeypatch):
 
 
 def is_reachable(data, levels):
-    rows = [np.kron(np.eye(SOURCES), np.ones(SINKS)), -np.kron(np.ones(SOURCES), np.eye(SINKS))]
     excess = (np.array(levels)[:, None, None] * data.denominators - data.numerators).reshape(
         len(levels), -1
     )
     sides = [data.supply, -data.demand, -np.array(levels) * data.constants]
     return linprog(
-        np.zeros(SOURCES * SINKS), np.vstack([*rows, excess]), np.concatenate(sides)
+        np.zeros(SOURCES * SINKS), np.vstack([*ROWS, excess]), np.concatenate(sides)
     ).success
 
 
@@ -49,6 +49,18 @@ def test_max_min(solver):
     m = ratio_goals(data, [11] * 3, [1] * 3)
     level = 1 + 10 * ff.solve(m, ff.MaxMin(refine=False), solver=solver).value
     assert is_reachable(data, [level - 1e-5] * 3) and not is_reachable(data, [level + 1e-5] * 3)
+
+
+def test_a_front_of_linear_costs(solver):
+    data = transport(SOURCES, SINKS)
+    first, second = data.numerators.ravel(), data.denominators.ravel()
+    front = ff.pareto_front(two_costs(data), 5, solver=solver)
+    assert len(front) == 5
+    for point in front:
+        a, b = point.objectives.values()
+        for costs, value, held, level in ((first, a, second, b), (second, b, first, a)):
+            sides = np.concatenate([data.supply, -data.demand, [level * (1 + 1e-12)]])
+            assert linprog(costs, np.vstack([*ROWS, held]), sides).fun == approx(value, rel=1e-5)
 
 
 def test_a_solver_without_duals_gets_the_whole_problem():

@@ -17,6 +17,7 @@ import pyomo.environ as pyo
 from pyomo.common.errors import ApplicationError
 from pyomo.common.tee import capture_output
 from pyomo.common.tempfiles import TempfileManager
+from pyomo.contrib.solver.common.util import NoFeasibleSolutionError
 from pyomo.opt import SolverResults
 
 from pyomo_fuzzyfrac.errors import SolverError
@@ -51,7 +52,7 @@ _VERDICTS = {
 class Connection:
     """One plugin for one model, so that a persistent plugin re-solves warm."""
 
-    def __init__(self, gateway: Gateway) -> None:
+    def __init__(self, gateway: Gateway, prefers_loading: bool = False) -> None:
         self._gateway = gateway
         self._owned = isinstance(gateway.solver, str)
         self._attempt = 0
@@ -59,9 +60,11 @@ class Connection:
         self._seconds_on_its_clock = 0.0
         self.profile: Profile = profile_of(self._plugin)
         self.profile.allow(gateway.options)
+        #: Whether the last point is in the model's variables, and not in the results.
+        self.loads = prefers_loading and self._owned and self.profile.loads_faster
 
     def solve(self, model: Any, is_mip: bool, entries: int, attempt: int) -> tuple[Verdict, Any]:
-        """Solve a minimisation model, without loading. A later attempt uses other settings."""
+        """Solve a minimisation model. A later attempt uses other settings."""
         gateway = self._gateway
         seconds = gateway.seconds_left()
         if seconds <= 0:
@@ -107,7 +110,7 @@ class Connection:
         if not self._owned:
             options.update(_options_of(self._plugin))
         options.update(gateway.options)
-        arguments: dict[str, Any] = {"load_solutions": False, "tee": gateway.tee}
+        arguments: dict[str, Any] = {"load_solutions": self.loads, "tee": gateway.tee}
         if options:
             arguments["options"] = options
         if math.isfinite(seconds):
@@ -131,7 +134,15 @@ class Connection:
             if "persistent_solver" in {c.__module__.split(".")[-1] for c in type(plugin).__mro__}:
                 plugin.set_instance(model)  # The older persistent plugins see no changes.
             interrupts = stack.enter_context(_ctrl_c_noted(plugin))
-            results = plugin.solve(model, **arguments)
+            try:
+                results = plugin.solve(model, **arguments)
+            except NoFeasibleSolutionError:
+                if interrupts or not self.loads:
+                    raise
+                # With nothing to load, the plugin does not say why. Asked again, it does at once.
+                self.loads = False
+                self._gateway.solves += 1
+                results = plugin.solve(model, **{**arguments, "load_solutions": False})
         if interrupts:
             self._gateway.is_interrupted = True
             results.solver.termination_condition = pyo.TerminationCondition.userInterrupt

@@ -126,10 +126,10 @@ class _Iteration:
             self._note_bound(level, excess(answer.x))
         return answer
 
-    def _enough(self) -> float | None:
+    def _enough(self) -> float:
         """A gain that makes a point the next iterate, whether or not it is the best one."""
         if self.ratio.is_linear:
-            return None
+            return math.inf
         if self.is_guess:
             return -math.inf
         return math.inf if self.x is None else 1e3 * self._noise(self.x)

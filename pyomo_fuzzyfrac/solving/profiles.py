@@ -30,6 +30,8 @@ class Profile:
     is_brittle: bool = False
     #: Whether its simplex can go round for ever on a problem at the edge of its tolerance.
     may_cycle: bool = False
+    #: Whether its plugin loads a point into a model much faster than it returns one.
+    loads_faster: bool = False
 
     def patience(self, is_mip: bool, attempt: int, entries: int) -> float:
         """The seconds after which an attempt is given up for the next, far above its usual time."""
@@ -78,6 +80,7 @@ _PROFILES = {
         is_silent=True,
         closes_gap=True,
         whole_seconds=False,
+        loads_faster=True,
     ),
     # GLPK's presolvers accept points that break rows by 1e-3, and can loop on unbounded integers.
     "glpk": Profile(

@@ -19,6 +19,9 @@ from pyomo_fuzzyfrac.solving.gateway import Gateway
 from pyomo_fuzzyfrac.solving.polyhedron import Polyhedron, Row
 from pyomo_fuzzyfrac.solving.scaling import row_divisors
 
+#: From this many variables, handing over an LP's point takes longer than a warm solve.
+_MANY_VARIABLES = 5000
+
 
 @dataclass(frozen=True, eq=False)
 class Query:
@@ -65,7 +68,8 @@ class Program:
 
     def __init__(self, region: Polyhedron, gateway: Gateway, with_duals: bool = False) -> None:
         self.region = region
-        self.connection = Connection(gateway)
+        is_large_lp = region.size >= _MANY_VARIABLES and not region.has_integers
+        self.connection = Connection(gateway, prefers_loading=is_large_lp and not with_duals)
         self._divisors = row_divisors(region.matrix, region.scale)
         self._scale = region.scale
         self._held: dict[bytes, Any] = {}
@@ -202,7 +206,11 @@ class Program:
         symbols = getattr(results, "_smap", None)
         if symbols is None:
             symbols = model.solutions.symbol_map.pop(getattr(results, "_smap_id", None), None)
-        if verdict not in (Verdict.OPTIMAL, Verdict.LIMIT) or not symbols or not results.solution:
+        if verdict not in (Verdict.OPTIMAL, Verdict.LIMIT):
+            return None, None
+        if self.connection.loads:
+            return np.array([0.0 if v.stale else v.value for v in self._variables]), None
+        if not symbols or not results.solution:
             return None, None
         solution, known = results.solution(0), {**symbols.bySymbol, **symbols.aliases}
         values = {id(known.get(name)): entry["Value"] for name, entry in solution.variable.items()}
