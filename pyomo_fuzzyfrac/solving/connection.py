@@ -60,8 +60,9 @@ class Connection:
         self._seconds_on_its_clock = 0.0
         self.profile: Profile = profile_of(self._plugin)
         self.profile.allow(gateway.options)
+        self._loads = prefers_loading and self._owned and self.profile.loads_faster
         #: Whether the last point is in the model's variables, and not in the results.
-        self.loads = prefers_loading and self._owned and self.profile.loads_faster
+        self.has_loaded = False
 
     def solve(self, model: Any, is_mip: bool, entries: int, attempt: int) -> tuple[Verdict, Any]:
         """Solve a minimisation model. A later attempt uses other settings."""
@@ -110,7 +111,7 @@ class Connection:
         if not self._owned:
             options.update(_options_of(self._plugin))
         options.update(gateway.options)
-        arguments: dict[str, Any] = {"load_solutions": self.loads, "tee": gateway.tee}
+        arguments: dict[str, Any] = {"load_solutions": self._loads, "tee": gateway.tee}
         if options:
             arguments["options"] = options
         if math.isfinite(seconds):
@@ -135,12 +136,13 @@ class Connection:
                 plugin.set_instance(model)  # The older persistent plugins see no changes.
             interrupts = stack.enter_context(_ctrl_c_noted(plugin))
             try:
+                self.has_loaded = self._loads
                 results = plugin.solve(model, **arguments)
             except NoFeasibleSolutionError:
-                if interrupts or not self.loads:
+                if interrupts or not self._loads:
                     raise
                 # With nothing to load, the plugin does not say why. Asked again, it does at once.
-                self.loads = False
+                self.has_loaded = False
                 self._gateway.solves += 1
                 results = plugin.solve(model, **{**arguments, "load_solutions": False})
         if interrupts:

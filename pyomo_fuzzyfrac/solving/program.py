@@ -20,7 +20,7 @@ from pyomo_fuzzyfrac.solving.polyhedron import Polyhedron, Row
 from pyomo_fuzzyfrac.solving.scaling import row_divisors
 
 #: From this many variables, handing over an LP's point takes longer than a warm solve.
-_MANY_VARIABLES = 5000
+_MANY_VARIABLES = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -208,7 +208,7 @@ class Program:
             symbols = model.solutions.symbol_map.pop(getattr(results, "_smap_id", None), None)
         if verdict not in (Verdict.OPTIMAL, Verdict.LIMIT):
             return None, None
-        if self.connection.loads:
+        if self.connection.has_loaded:
             return np.array([0.0 if v.stale else v.value for v in self._variables]), None
         if not symbols or not results.solution:
             return None, None
