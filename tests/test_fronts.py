@@ -13,6 +13,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from models import MAX, MIN, Counting, fuzzy_lp, goal, plane, point, zimmermann
+from pyomo.common import dependencies
 from pytest import approx
 from random_goals import build_goals, random_goal_case
 
@@ -255,3 +256,30 @@ def test_a_lost_worker_is_an_error():
     pool = ProcessPoolExecutor(2, mp_context=get_context("fork"))
     with pool, pytest.raises(ff.SolverError, match="lost"):
         ff.pareto_front(m, executor=pool)
+
+
+def die_holding_the_output_lock():
+    dependencies.capture_output_lock.acquire()
+    os._exit(1)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
+@pytest.mark.timeout(30)
+def test_a_worker_that_dies_with_the_output_lock_does_not_block_the_caller(monkeypatch):
+    monkeypatch.setattr(dependencies, "capture_output_lock", get_context("fork").Lock())
+    with ProcessPoolExecutor(1, mp_context=get_context("fork")) as pool:
+        assert pool.submit(die_holding_the_output_lock).exception()
+    assert ff.solve(zimmermann()).value == approx(23 / 31)
+
+
+@pytest.mark.timeout(30)
+def test_a_lost_worker_that_shared_the_output_lock_does_not_block_the_caller(monkeypatch):
+    class Losing:
+        def submit(self, *arguments):
+            dependencies.capture_output_lock.acquire()
+            raise RuntimeError("the worker was killed")
+
+    monkeypatch.setattr(dependencies, "capture_output_lock", get_context("spawn").Lock())
+    with pytest.raises(ff.SolverError, match="lost"):
+        ff.pareto_front(zimmermann(), executor=Losing())
+    assert ff.solve(zimmermann()).value == approx(23 / 31)

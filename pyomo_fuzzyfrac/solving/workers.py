@@ -13,6 +13,7 @@ from typing import Any
 
 from pyomo_fuzzyfrac.errors import FuzzyFracError, ModelError, SolverError
 from pyomo_fuzzyfrac.solving.gateway import Gateway, Stopped
+from pyomo_fuzzyfrac.solving.output_lock import recover_output_lock
 
 #: Yields one result per task, in order. It runs in a worker, so it must be picklable.
 Work = Callable[[Gateway, Sequence[Any]], Iterator[Any]]
@@ -57,6 +58,7 @@ def distribute(
     except FuzzyFracError:
         raise
     except Exception as error:
+        recover_output_lock()
         raise SolverError(
             f"A worker of the executor failed or was lost ({type(error).__name__}: {error}). "
             "Run again with a healthy executor, or with none."
