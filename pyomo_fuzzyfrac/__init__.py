@@ -4,6 +4,7 @@ Importing the package registers the `fuzzyfrac.*` transformations and the `fuzzy
 Only the names in `__all__` are public.
 """
 
+from pyomo_fuzzyfrac import released_paths as _released_paths  # noqa: F401
 from pyomo_fuzzyfrac.api import plugin as _plugin  # noqa: F401
 from pyomo_fuzzyfrac.api.checking import check
 from pyomo_fuzzyfrac.api.evaluating import fuzzy_value
@@ -24,10 +25,10 @@ from pyomo_fuzzyfrac.methods.goal_programming import GoalProgramming
 from pyomo_fuzzyfrac.methods.lexicographic import Lexicographic
 from pyomo_fuzzyfrac.methods.max_min import MaxMin
 from pyomo_fuzzyfrac.methods.parametric import Parametric
+from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reading.treatments import Cut, Rank, Split
 from pyomo_fuzzyfrac.reporting.front import Front
 from pyomo_fuzzyfrac.reporting.result import Result
-from pyomo_fuzzyfrac.solving.status import Status
 from pyomo_fuzzyfrac.transformations.recovering import recover
 
 __all__ = [

@@ -5,7 +5,7 @@ import random
 import enumeration
 import pytest
 
-from pyomo_fuzzyfrac.solving import program
+from pyomo_fuzzyfrac.solvers import program
 
 
 @pytest.mark.parametrize("method", ["dinkelbach", "charnes_cooper"])

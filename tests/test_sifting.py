@@ -8,7 +8,7 @@ from scipy.optimize import linprog
 
 import pyomo_fuzzyfrac as ff
 from benchmarks.workload import one_ratio, ratio_goals, transport, two_costs
-from pyomo_fuzzyfrac.solving import sifting
+from pyomo_fuzzyfrac.solvers import sifting
 
 SOURCES, SINKS = 60, 80
 ROWS = [np.kron(np.eye(SOURCES), np.ones(SINKS)), -np.kron(np.ones(SOURCES), np.eye(SINKS))]

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from pyomo_fuzzyfrac.formulating.columns import load_values
+from pyomo_fuzzyfrac.formulating.formulation import Formulation
+from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.reading.reader import read, require_concrete
 from pyomo_fuzzyfrac.reading.records import Reading
 from pyomo_fuzzyfrac.reading.steps import Step, steps_of
 from pyomo_fuzzyfrac.reading.treatments import Treatment, resolve_treatment
-from pyomo_fuzzyfrac.solving.columns import load_values
-from pyomo_fuzzyfrac.solving.forms import Vector
-from pyomo_fuzzyfrac.solving.formulation import Formulation
-from pyomo_fuzzyfrac.solving.gateway import Gateway, Stopped
+from pyomo_fuzzyfrac.solvers.gateway import Gateway, Stopped
 from pyomo_fuzzyfrac.transformations.recovering import undo_scaling, values_kept_on_error
 from pyomo_fuzzyfrac.transformations.staleness import require_current
 

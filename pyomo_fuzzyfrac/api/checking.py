@@ -9,12 +9,12 @@ import numpy as np
 
 from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, Loader
 from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.formulating.auditing import cleaned, extended, violations
 from pyomo_fuzzyfrac.reading.treatments import Treatment
 from pyomo_fuzzyfrac.reporting.audit import Audit
 from pyomo_fuzzyfrac.reporting.front import Point
-from pyomo_fuzzyfrac.solving.auditing import cleaned, extended, violations
-from pyomo_fuzzyfrac.solving.efficiency import dominating_point, restore
-from pyomo_fuzzyfrac.solving.search import Search
+from pyomo_fuzzyfrac.searching.efficiency import dominating_point, restore
+from pyomo_fuzzyfrac.searching.search import Search
 
 #: A gain counts from about a millionth, as the point may have been rounded.
 _MARGIN = 2000

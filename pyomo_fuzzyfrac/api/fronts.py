@@ -10,22 +10,22 @@ from typing import Any
 
 from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, Loader, sentences
 from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.formulating.formulation import Formulation
 from pyomo_fuzzyfrac.fuzzy.numbers import is_number
 from pyomo_fuzzyfrac.methods.fronts.curve import sample_curve
 from pyomo_fuzzyfrac.methods.fronts.grid import grid_probes, sample_surface
 from pyomo_fuzzyfrac.methods.fronts.probing import Finding
 from pyomo_fuzzyfrac.methods.fronts.sweep import SATISFACTION, Sweep
 from pyomo_fuzzyfrac.methods.fronts.zones import enumerate_front
+from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reading.records import Reading, find_name
 from pyomo_fuzzyfrac.reading.treatments import Treatment
 from pyomo_fuzzyfrac.reporting.front import Front, Point
 from pyomo_fuzzyfrac.reporting.progress import progress_bar
 from pyomo_fuzzyfrac.reporting.tables import counted
-from pyomo_fuzzyfrac.solving.formulation import Formulation
-from pyomo_fuzzyfrac.solving.outcome import NoPlan
-from pyomo_fuzzyfrac.solving.search import Search
-from pyomo_fuzzyfrac.solving.status import Status
-from pyomo_fuzzyfrac.solving.workers import checked_executor
+from pyomo_fuzzyfrac.searching.outcome import NoPlan
+from pyomo_fuzzyfrac.searching.search import Search
+from pyomo_fuzzyfrac.solvers.workers import checked_executor
 
 
 def pareto_front(

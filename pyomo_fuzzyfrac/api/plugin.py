@@ -18,9 +18,9 @@ from pyomo.scripting.solve_config import default_config_block
 
 from pyomo_fuzzyfrac.api.solving import solve
 from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reading.reader import require_concrete
 from pyomo_fuzzyfrac.reporting.result import Result
-from pyomo_fuzzyfrac.solving.status import Status
 
 _ENDINGS = {
     Status.optimal: (SolverStatus.ok, TerminationCondition.optimal),

@@ -9,18 +9,18 @@ from typing import Any
 
 from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, sentences
 from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.formulating.formulation import Formulation
 from pyomo_fuzzyfrac.fuzzy.numbers import checked_alpha, extended_interval
+from pyomo_fuzzyfrac.numeric.criteria import Least, reaching
+from pyomo_fuzzyfrac.numeric.problem import Problem
+from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reading.treatments import Cut
 from pyomo_fuzzyfrac.reporting.progress import progress_bar
 from pyomo_fuzzyfrac.reporting.ranges import OptimalRange
-from pyomo_fuzzyfrac.solving.criteria import Least, reaching
-from pyomo_fuzzyfrac.solving.formulation import Formulation
-from pyomo_fuzzyfrac.solving.gateway import Gateway
-from pyomo_fuzzyfrac.solving.optimizing import maximize
-from pyomo_fuzzyfrac.solving.problem import Problem
-from pyomo_fuzzyfrac.solving.search import Search
-from pyomo_fuzzyfrac.solving.status import Status
-from pyomo_fuzzyfrac.solving.workers import checked_executor, distribute
+from pyomo_fuzzyfrac.searching.optimizing import maximize
+from pyomo_fuzzyfrac.searching.search import Search
+from pyomo_fuzzyfrac.solvers.gateway import Gateway
+from pyomo_fuzzyfrac.solvers.workers import checked_executor, distribute
 
 _CASES = ("worst", "best")
 

@@ -12,6 +12,9 @@ from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, Loader, sentences
 from pyomo_fuzzyfrac.api.checking import audit
 from pyomo_fuzzyfrac.api.describing import goal_lines, plan, spreads
 from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.formulating.auditing import cleaned, extended, violations
+from pyomo_fuzzyfrac.formulating.formulation import Formulation
+from pyomo_fuzzyfrac.formulating.sensitivity import sensitivities
 from pyomo_fuzzyfrac.methods.additive import Additive
 from pyomo_fuzzyfrac.methods.base import Method, Run
 from pyomo_fuzzyfrac.methods.charnes_cooper import CharnesCooper
@@ -20,16 +23,13 @@ from pyomo_fuzzyfrac.methods.goal_programming import GoalProgramming
 from pyomo_fuzzyfrac.methods.lexicographic import Lexicographic
 from pyomo_fuzzyfrac.methods.max_min import MaxMin
 from pyomo_fuzzyfrac.methods.parametric import Parametric
+from pyomo_fuzzyfrac.numeric.forms import Vector
+from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reading.records import Reading
 from pyomo_fuzzyfrac.reading.treatments import Treatment
 from pyomo_fuzzyfrac.reporting.result import Result
-from pyomo_fuzzyfrac.solving.auditing import cleaned, extended, violations
-from pyomo_fuzzyfrac.solving.forms import Vector
-from pyomo_fuzzyfrac.solving.formulation import Formulation
-from pyomo_fuzzyfrac.solving.outcome import NoPlan, Outcome
-from pyomo_fuzzyfrac.solving.search import Search
-from pyomo_fuzzyfrac.solving.sensitivity import sensitivities
-from pyomo_fuzzyfrac.solving.status import Status
+from pyomo_fuzzyfrac.searching.outcome import NoPlan, Outcome
+from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.transformations.recovering import (
     duals_of_originals,
     import_suffix,

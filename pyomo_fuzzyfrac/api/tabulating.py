@@ -7,13 +7,13 @@ from typing import Any
 
 from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, sentences
 from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reading.treatments import Treatment
 from pyomo_fuzzyfrac.reporting.ranges import PayoffTable
-from pyomo_fuzzyfrac.solving.outcome import NoPlan, no_maximum
-from pyomo_fuzzyfrac.solving.payoff import Payoff, fill_payoff
-from pyomo_fuzzyfrac.solving.search import Search
-from pyomo_fuzzyfrac.solving.separate_ranges import fill_separately
-from pyomo_fuzzyfrac.solving.status import Status
+from pyomo_fuzzyfrac.searching.outcome import NoPlan, no_maximum
+from pyomo_fuzzyfrac.searching.payoff import Payoff, fill_payoff
+from pyomo_fuzzyfrac.searching.search import Search
+from pyomo_fuzzyfrac.searching.separate_ranges import fill_separately
 
 
 def payoff_table(

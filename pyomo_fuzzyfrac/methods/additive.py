@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.methods.base import Method, Run, check_option
-from pyomo_fuzzyfrac.solving.efficiency import restore
-from pyomo_fuzzyfrac.solving.goal_sums import maximize_sum
-from pyomo_fuzzyfrac.solving.outcome import NoPlan, Outcome, infeasible, no_maximum
-from pyomo_fuzzyfrac.solving.relaxation import GoalSum
-from pyomo_fuzzyfrac.solving.search import Optimum
-from pyomo_fuzzyfrac.solving.status import Status
+from pyomo_fuzzyfrac.numeric.status import Status
+from pyomo_fuzzyfrac.searching.efficiency import restore
+from pyomo_fuzzyfrac.searching.goal_sums import maximize_sum
+from pyomo_fuzzyfrac.searching.outcome import NoPlan, Outcome, infeasible, no_maximum
+from pyomo_fuzzyfrac.searching.relaxation import GoalSum
+from pyomo_fuzzyfrac.searching.search import Optimum
 
 
 @dataclass(frozen=True)

@@ -10,14 +10,14 @@ from typing import Any, ClassVar
 
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.fuzzy.numbers import is_number
-from pyomo_fuzzyfrac.solving.criteria import Goal
-from pyomo_fuzzyfrac.solving.efficiency import restore
-from pyomo_fuzzyfrac.solving.forms import Vector
-from pyomo_fuzzyfrac.solving.outcome import Outcome, StepRecord
-from pyomo_fuzzyfrac.solving.payoff import Aspirations, aspirations, find_ranges
-from pyomo_fuzzyfrac.solving.problem import Objective
-from pyomo_fuzzyfrac.solving.search import Search
-from pyomo_fuzzyfrac.solving.status import Status
+from pyomo_fuzzyfrac.numeric.criteria import Goal
+from pyomo_fuzzyfrac.numeric.forms import Vector
+from pyomo_fuzzyfrac.numeric.problem import Objective
+from pyomo_fuzzyfrac.numeric.status import Status
+from pyomo_fuzzyfrac.searching.efficiency import restore
+from pyomo_fuzzyfrac.searching.outcome import Outcome, StepRecord
+from pyomo_fuzzyfrac.searching.payoff import Aspirations, aspirations, find_ranges
+from pyomo_fuzzyfrac.searching.search import Search
 
 
 @dataclass(eq=False)

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 from pyomo_fuzzyfrac.methods.base import Method, Run
 from pyomo_fuzzyfrac.methods.dinkelbach import optimize_lone, watch_lone
-from pyomo_fuzzyfrac.solving.criteria import Ratio
-from pyomo_fuzzyfrac.solving.forms import Vector
-from pyomo_fuzzyfrac.solving.oracle import Oracle
-from pyomo_fuzzyfrac.solving.outcome import Outcome
-from pyomo_fuzzyfrac.solving.program import Query
-from pyomo_fuzzyfrac.solving.projection import Projection
-from pyomo_fuzzyfrac.solving.search import Search
+from pyomo_fuzzyfrac.numeric.criteria import Ratio
+from pyomo_fuzzyfrac.numeric.forms import Vector
+from pyomo_fuzzyfrac.numeric.projection import Projection
+from pyomo_fuzzyfrac.searching.outcome import Outcome
+from pyomo_fuzzyfrac.searching.search import Search
+from pyomo_fuzzyfrac.solvers.oracle import Oracle
+from pyomo_fuzzyfrac.solvers.program import Query
 
 
 @dataclass(frozen=True)

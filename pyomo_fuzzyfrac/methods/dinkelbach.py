@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.methods.base import Method, Run
-from pyomo_fuzzyfrac.solving.forms import Vector
-from pyomo_fuzzyfrac.solving.optimizing import maximize
-from pyomo_fuzzyfrac.solving.outcome import Outcome, infeasible, no_maximum
-from pyomo_fuzzyfrac.solving.payoff import given_limits
-from pyomo_fuzzyfrac.solving.problem import Objective
-from pyomo_fuzzyfrac.solving.search import Incumbent
-from pyomo_fuzzyfrac.solving.status import Status
+from pyomo_fuzzyfrac.numeric.forms import Vector
+from pyomo_fuzzyfrac.numeric.problem import Objective
+from pyomo_fuzzyfrac.numeric.status import Status
+from pyomo_fuzzyfrac.searching.optimizing import maximize
+from pyomo_fuzzyfrac.searching.outcome import Outcome, infeasible, no_maximum
+from pyomo_fuzzyfrac.searching.payoff import given_limits
+from pyomo_fuzzyfrac.searching.search import Incumbent
 
 
 @dataclass(frozen=True)

@@ -7,16 +7,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from pyomo_fuzzyfrac.methods.base import Method, Run
-from pyomo_fuzzyfrac.solving.criteria import Goal, Least, Side
-from pyomo_fuzzyfrac.solving.forms import Vector
-from pyomo_fuzzyfrac.solving.goal_sums import maximize_sum
-from pyomo_fuzzyfrac.solving.optimizing import maximize
-from pyomo_fuzzyfrac.solving.outcome import NoPlan, Outcome, infeasible
-from pyomo_fuzzyfrac.solving.payoff import find_ranges
-from pyomo_fuzzyfrac.solving.polyhedron import Row
-from pyomo_fuzzyfrac.solving.relaxation import GoalSum
-from pyomo_fuzzyfrac.solving.search import Incumbent, Optimum, Search
-from pyomo_fuzzyfrac.solving.status import Status
+from pyomo_fuzzyfrac.numeric.criteria import Goal, Least, Side
+from pyomo_fuzzyfrac.numeric.forms import Vector
+from pyomo_fuzzyfrac.numeric.polyhedron import Row
+from pyomo_fuzzyfrac.numeric.status import Status
+from pyomo_fuzzyfrac.searching.goal_sums import maximize_sum
+from pyomo_fuzzyfrac.searching.optimizing import maximize
+from pyomo_fuzzyfrac.searching.outcome import NoPlan, Outcome, infeasible
+from pyomo_fuzzyfrac.searching.payoff import find_ranges
+from pyomo_fuzzyfrac.searching.relaxation import GoalSum
+from pyomo_fuzzyfrac.searching.search import Incumbent, Optimum, Search
 
 #: The gap to which a sum of several ratios' shortfalls is closed, per unit of weight.
 _GAP = 1e-7

@@ -5,15 +5,15 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+from pyomo_fuzzyfrac.formulating.signs import least
 from pyomo_fuzzyfrac.methods.base import Method, Run, check_option
-from pyomo_fuzzyfrac.solving.criteria import BEYOND_LIMIT
-from pyomo_fuzzyfrac.solving.efficiency import gain_query, gains, restore
-from pyomo_fuzzyfrac.solving.forms import Vector
-from pyomo_fuzzyfrac.solving.outcome import Outcome, infeasible, no_maximum
-from pyomo_fuzzyfrac.solving.payoff import Aspirations, given_limits
-from pyomo_fuzzyfrac.solving.search import Incumbent, Search
-from pyomo_fuzzyfrac.solving.signs import least
-from pyomo_fuzzyfrac.solving.status import Status
+from pyomo_fuzzyfrac.numeric.criteria import BEYOND_LIMIT
+from pyomo_fuzzyfrac.numeric.forms import Vector
+from pyomo_fuzzyfrac.numeric.status import Status
+from pyomo_fuzzyfrac.searching.efficiency import gain_query, gains, restore
+from pyomo_fuzzyfrac.searching.outcome import Outcome, infeasible, no_maximum
+from pyomo_fuzzyfrac.searching.payoff import Aspirations, given_limits
+from pyomo_fuzzyfrac.searching.search import Incumbent, Search
 
 _MOST_STEPS = 100
 

@@ -9,10 +9,10 @@ from typing import Any, overload
 import numpy as np
 
 from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.numeric.forms import Vector
+from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reporting.plots import plot_front
 from pyomo_fuzzyfrac.reporting.tables import Report, Table, counted
-from pyomo_fuzzyfrac.solving.forms import Vector
-from pyomo_fuzzyfrac.solving.status import Status
 
 
 @dataclass(frozen=True, eq=False, repr=False)

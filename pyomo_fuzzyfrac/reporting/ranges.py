@@ -8,9 +8,9 @@ from typing import Any
 
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.fuzzy.numbers import Interval, is_number
+from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reporting.plots import plot_cuts
 from pyomo_fuzzyfrac.reporting.tables import Report, Table, counted
-from pyomo_fuzzyfrac.solving.status import Status
 
 
 @dataclass(frozen=True, eq=False, repr=False)

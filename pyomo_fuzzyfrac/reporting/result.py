@@ -8,10 +8,10 @@ from typing import Any
 
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.fuzzy.numbers import FuzzyNumber
+from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reporting.plots import plot_cuts, plot_goals
 from pyomo_fuzzyfrac.reporting.tables import Report, Table, counted, formatted
-from pyomo_fuzzyfrac.solving.outcome import StepRecord
-from pyomo_fuzzyfrac.solving.status import Status
+from pyomo_fuzzyfrac.searching.outcome import StepRecord
 
 _EFFICIENCY = {True: "Pareto-optimal", False: "not Pareto-optimal", None: "efficiency not proven"}
 

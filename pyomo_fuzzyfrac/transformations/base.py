@@ -14,8 +14,8 @@ from pyomo.core.base.transformation import ReverseTransformationToken, Transform
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.reading.reader import read, require_concrete
 from pyomo_fuzzyfrac.reading.steps import Step, label, step_blocks, step_of, steps_of
-from pyomo_fuzzyfrac.solving.gateway import Gateway
-from pyomo_fuzzyfrac.solving.outcome import NoPlan
+from pyomo_fuzzyfrac.searching.outcome import NoPlan
+from pyomo_fuzzyfrac.solvers.gateway import Gateway
 from pyomo_fuzzyfrac.transformations.draft import Draft
 from pyomo_fuzzyfrac.transformations.staleness import take_note
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+from pyomo_fuzzyfrac.formulating.formulation import Formulation
+from pyomo_fuzzyfrac.formulating.signs import least
 from pyomo_fuzzyfrac.reading.affine import Quotient
 from pyomo_fuzzyfrac.reading.coefficients import number
 from pyomo_fuzzyfrac.reading.records import ObjectiveRecord, QuotientEnd, Record, RowRecord
 from pyomo_fuzzyfrac.reading.treatments import Rank, Treatment
 from pyomo_fuzzyfrac.reading.variables import ranges
-from pyomo_fuzzyfrac.solving.formulation import Formulation
-from pyomo_fuzzyfrac.solving.signs import least
 from pyomo_fuzzyfrac.transformations.draft import Draft
 
 

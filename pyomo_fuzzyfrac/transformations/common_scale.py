@@ -8,18 +8,18 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from pyomo_fuzzyfrac.formulating.formulation import Formulation
+from pyomo_fuzzyfrac.formulating.signs import least
 from pyomo_fuzzyfrac.fuzzy.numbers import is_number
+from pyomo_fuzzyfrac.numeric.criteria import Ratio
+from pyomo_fuzzyfrac.numeric.forms import Form
+from pyomo_fuzzyfrac.numeric.polyhedron import Row
+from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient, read_quotient
 from pyomo_fuzzyfrac.reading.records import ObjectiveRecord
-from pyomo_fuzzyfrac.solving.criteria import Ratio
-from pyomo_fuzzyfrac.solving.forms import Form
-from pyomo_fuzzyfrac.solving.formulation import Formulation
-from pyomo_fuzzyfrac.solving.optimizing import maximize
-from pyomo_fuzzyfrac.solving.outcome import infeasible
-from pyomo_fuzzyfrac.solving.polyhedron import Row
-from pyomo_fuzzyfrac.solving.search import Search
-from pyomo_fuzzyfrac.solving.signs import least
-from pyomo_fuzzyfrac.solving.status import Status
+from pyomo_fuzzyfrac.searching.optimizing import maximize
+from pyomo_fuzzyfrac.searching.outcome import infeasible
+from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.transformations.base import Rewrite, options
 from pyomo_fuzzyfrac.transformations.draft import Draft
 from pyomo_fuzzyfrac.transformations.scaled_space import ScaledSpace

@@ -15,6 +15,7 @@ from pyomo_fuzzyfrac.components.objectives import (
     FuzzyObjectiveData,
 )
 from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.formulating.formulation import Formulation
 from pyomo_fuzzyfrac.reading.records import (
     ObjectiveRecord,
     Preference,
@@ -23,8 +24,7 @@ from pyomo_fuzzyfrac.reading.records import (
     RowRecord,
 )
 from pyomo_fuzzyfrac.reading.steps import STEP_ATTRIBUTE, Step
-from pyomo_fuzzyfrac.solving.formulation import Formulation
-from pyomo_fuzzyfrac.solving.gateway import Gateway
+from pyomo_fuzzyfrac.solvers.gateway import Gateway
 
 
 class Draft:

@@ -11,8 +11,8 @@ import pyomo.environ as pyo
 
 from pyomo_fuzzyfrac.reading.coefficients import number
 from pyomo_fuzzyfrac.reading.records import RowRecord, find_name
-from pyomo_fuzzyfrac.solving.payoff import find_ranges
-from pyomo_fuzzyfrac.solving.search import Search
+from pyomo_fuzzyfrac.searching.payoff import find_ranges
+from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.transformations.base import Rewrite, options
 from pyomo_fuzzyfrac.transformations.draft import Draft
 from pyomo_fuzzyfrac.transformations.rows import linearize_ratio_rows

@@ -9,6 +9,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from pyomo_fuzzyfrac.formulating.formulation import Formulation
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
 from pyomo_fuzzyfrac.reading.coefficients import number
 from pyomo_fuzzyfrac.reading.records import (
@@ -18,9 +19,8 @@ from pyomo_fuzzyfrac.reading.records import (
     Preference,
     Record,
 )
-from pyomo_fuzzyfrac.solving.formulation import Formulation
-from pyomo_fuzzyfrac.solving.payoff import find_ranges
-from pyomo_fuzzyfrac.solving.search import Search
+from pyomo_fuzzyfrac.searching.payoff import find_ranges
+from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.transformations.draft import Draft
 from pyomo_fuzzyfrac.transformations.rows import (
     AT_LEAST,

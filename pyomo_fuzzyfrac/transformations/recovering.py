@@ -12,13 +12,13 @@ import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
 
 from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.formulating.auditing import cleaned, extended, violations
+from pyomo_fuzzyfrac.formulating.formulation import Formulation
 from pyomo_fuzzyfrac.reading.coefficients import number
 from pyomo_fuzzyfrac.reading.reader import read, require_concrete
 from pyomo_fuzzyfrac.reading.steps import Step, step_of, steps_of
-from pyomo_fuzzyfrac.solving.auditing import cleaned, extended, violations
-from pyomo_fuzzyfrac.solving.formulation import Formulation
-from pyomo_fuzzyfrac.solving.gateway import Gateway
-from pyomo_fuzzyfrac.solving.search import Search
+from pyomo_fuzzyfrac.searching.search import Search
+from pyomo_fuzzyfrac.solvers.gateway import Gateway
 from pyomo_fuzzyfrac.transformations.staleness import require_current
 
 

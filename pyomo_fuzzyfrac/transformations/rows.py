@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from pyomo_fuzzyfrac.formulating.formulation import Formulation, row_bounds
+from pyomo_fuzzyfrac.numeric.forms import Form, Vector
 from pyomo_fuzzyfrac.reading.records import LOWER_SIDE, UPPER_SIDE, RowRecord
-from pyomo_fuzzyfrac.solving.forms import Form, Vector
-from pyomo_fuzzyfrac.solving.formulation import Formulation, row_bounds
 from pyomo_fuzzyfrac.transformations.draft import Draft
 
 AT_MOST, EQUAL, AT_LEAST = -1, 0, 1

@@ -13,15 +13,15 @@ from pyomo.common.modeling import unique_component_name
 from pyomo.core.base.var import VarData
 
 from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.formulating.formulation import Formulation
+from pyomo_fuzzyfrac.formulating.signs import least
 from pyomo_fuzzyfrac.fuzzy.numbers import is_number
+from pyomo_fuzzyfrac.numeric.criteria import Ratio
+from pyomo_fuzzyfrac.numeric.forms import Form, Vector
+from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
+from pyomo_fuzzyfrac.numeric.scaling import WIDEST_ROW, power_of_ten
 from pyomo_fuzzyfrac.reading.affine import Affine, equals
 from pyomo_fuzzyfrac.reading.coefficients import number
-from pyomo_fuzzyfrac.solving.criteria import Ratio
-from pyomo_fuzzyfrac.solving.forms import Form, Vector
-from pyomo_fuzzyfrac.solving.formulation import Formulation
-from pyomo_fuzzyfrac.solving.polyhedron import Polyhedron
-from pyomo_fuzzyfrac.solving.scaling import WIDEST_ROW, power_of_ten
-from pyomo_fuzzyfrac.solving.signs import least
 from pyomo_fuzzyfrac.transformations.draft import Draft
 from pyomo_fuzzyfrac.transformations.rows import (
     AT_LEAST,

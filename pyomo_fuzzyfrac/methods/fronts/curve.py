@@ -8,7 +8,7 @@ import numpy as np
 
 from pyomo_fuzzyfrac.methods.fronts.probing import Finding, Probe
 from pyomo_fuzzyfrac.methods.fronts.sweep import Sweep
-from pyomo_fuzzyfrac.solving.criteria import Ratio
+from pyomo_fuzzyfrac.numeric.criteria import Ratio
 
 #: A gap under this share of the range is no longer searched for points of a continuous model.
 _NARROWEST_GAP = 1e-4

@@ -6,14 +6,14 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from pyomo_fuzzyfrac.solving.criteria import Criterion, Least, Ratio, reaching
-from pyomo_fuzzyfrac.solving.forms import Form, Vector, total
-from pyomo_fuzzyfrac.solving.gateway import Gateway
-from pyomo_fuzzyfrac.solving.optimizing import maximize_in_order
-from pyomo_fuzzyfrac.solving.polyhedron import Polyhedron, Row
-from pyomo_fuzzyfrac.solving.problem import Problem
-from pyomo_fuzzyfrac.solving.search import Optimum, Search
-from pyomo_fuzzyfrac.solving.status import Status
+from pyomo_fuzzyfrac.numeric.criteria import Criterion, Least, Ratio, reaching
+from pyomo_fuzzyfrac.numeric.forms import Form, Vector, total
+from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
+from pyomo_fuzzyfrac.numeric.problem import Problem
+from pyomo_fuzzyfrac.numeric.status import Status
+from pyomo_fuzzyfrac.searching.optimizing import maximize_in_order
+from pyomo_fuzzyfrac.searching.search import Optimum, Search
+from pyomo_fuzzyfrac.solvers.gateway import Gateway
 
 #: Where data have no common step, values this close, relative to a coefficient, count as equal.
 _RESOLUTION = 1e-6

@@ -16,12 +16,12 @@ from pyomo_fuzzyfrac.methods.fronts.probing import (
     front_criteria,
     run_probes,
 )
-from pyomo_fuzzyfrac.solving.efficiency import gains
-from pyomo_fuzzyfrac.solving.forms import Vector
-from pyomo_fuzzyfrac.solving.outcome import NoPlan, infeasible, no_maximum
-from pyomo_fuzzyfrac.solving.search import Search
-from pyomo_fuzzyfrac.solving.status import Status
-from pyomo_fuzzyfrac.solving.workers import distribute
+from pyomo_fuzzyfrac.numeric.forms import Vector
+from pyomo_fuzzyfrac.numeric.status import Status
+from pyomo_fuzzyfrac.searching.efficiency import gains
+from pyomo_fuzzyfrac.searching.outcome import NoPlan, infeasible, no_maximum
+from pyomo_fuzzyfrac.searching.search import Search
+from pyomo_fuzzyfrac.solvers.workers import distribute
 
 SATISFACTION = "satisfaction"
 

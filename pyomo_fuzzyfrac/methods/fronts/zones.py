@@ -13,8 +13,8 @@ import numpy as np
 
 from pyomo_fuzzyfrac.methods.fronts.probing import Finding, Probe
 from pyomo_fuzzyfrac.methods.fronts.sweep import Sweep
-from pyomo_fuzzyfrac.solving.forms import Vector
-from pyomo_fuzzyfrac.solving.status import Status
+from pyomo_fuzzyfrac.numeric.forms import Vector
+from pyomo_fuzzyfrac.numeric.status import Status
 
 
 def enumerate_front(sweep: Sweep, primary: int) -> None:

@@ -1,0 +1,84 @@
+"""The correspondence between a model's variables and the columns of the numeric problem."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from pyomo.core.expr.numvalue import native_numeric_types
+
+from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.numeric.forms import Form, Vector
+from pyomo_fuzzyfrac.reading.affine import Affine
+from pyomo_fuzzyfrac.reading.coefficients import number
+from pyomo_fuzzyfrac.reading.records import Reading
+from pyomo_fuzzyfrac.reading.variables import ranges
+
+
+class Columns:
+    """One column per free variable. Fixed variables become constants."""
+
+    def __init__(self, reading: Reading) -> None:
+        self.variables = [variable for variable in reading.variables if not variable.fixed]
+        self.fixed = [variable for variable in reading.variables if variable.fixed]
+        ordered = [*self.variables, *self.fixed]
+        self.position = dict(zip(map(id, ordered), range(len(ordered))))
+        table = np.array(list(ranges(ordered, reading.bounds)), dtype=float).reshape(-1, 3)
+        count = len(self.variables)
+        self._fixed_values = table[count:, 0]
+        self.integer = table[:count, 2] > 0
+        self.lower = np.where(self.integer, np.ceil(table[:count, 0] - 1e-9), table[:count, 0])
+        self.upper = np.where(self.integer, np.floor(table[:count, 1] + 1e-9), table[:count, 1])
+        #: By how much each variable that is fixed outside its bounds or domain misses them.
+        self.misfixed: dict[str, float] = {}
+        declared = ranges(self.fixed, reading.bounds, as_declared=True)
+        for variable, (lower, upper, is_integer) in zip(self.fixed, declared):
+            value = variable.value
+            miss = max(lower - value, value - upper, abs(value - round(value)) * is_integer)
+            if miss > 1e-5 * max(abs(value), 1):
+                self.misfixed[variable.name] = miss
+        self._forms: dict[Affine, Form] = {}
+
+    def form(self, affine: Affine, owner: Any) -> Form:
+        """The form with its present coefficients. `owner` is named if one is not a number."""
+        if affine not in self._forms:
+            self._forms[affine] = self._evaluate(affine, owner)
+        return self._forms[affine]
+
+    def _evaluate(self, affine: Affine, owner: Any) -> Form:
+        symbolic = [*affine.coefficients, affine.constant]
+        plain = set(map(type, symbolic)) <= native_numeric_types
+        values = np.array(symbolic if plain else [number(c) for c in symbolic], dtype=float)
+        if not np.isfinite(values).all():
+            place = int(np.isfinite(values).argmin())
+            is_constant = place == len(affine.variables)
+            what = "constant" if is_constant else f"coefficient of '{affine.variables[place].name}'"
+            raise ModelError(
+                f"In '{owner.name}', the {what} is {symbolic[place]}, which is NaN, infinite, "
+                "unset or divided by zero. Give it a finite value; fuzzy data needs a FuzzyParam."
+            )
+        columns = np.fromiter(map(self.position.__getitem__, map(id, affine.variables)), np.intp)
+        coefficients, constant = values[:-1], float(values[-1])
+        fixed = columns >= len(self.variables)
+        if fixed.any():
+            fixed_values = self._fixed_values[columns[fixed] - len(self.variables)]
+            constant += float((coefficients[fixed] * fixed_values).sum())
+        kept = ~fixed & (coefficients != 0)
+        return Form(columns[kept], coefficients[kept], constant)
+
+    def current(self) -> Vector:
+        """The values that the variables hold; NaN for one that holds none."""
+        return np.array([variable.value for variable in self.variables], dtype=float)
+
+    def load(self, x: Vector) -> None:
+        """Give the variables the values of a point."""
+        load_values(self.variables, x)
+
+
+def load_values(variables: list[Any], x: Vector) -> None:
+    """Give each variable its value from the leading columns of `x`."""
+    for variable, value in zip(variables, x.tolist()):
+        # Drop the last-place errors of scaling, so that 3 does not print as 2.99999999999999.
+        short = value and float(f"{value:.10g}")
+        is_short = abs(short - value) <= 2e-14 * abs(value)
+        variable.set_value(short if is_short else value, skip_validation=True)

@@ -1,0 +1,176 @@
+"""Turns a crisp reading into the numeric problem, and keeps the way back."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from pyomo.common.gc_manager import PauseGC
+
+from pyomo_fuzzyfrac.errors import DenominatorError, ModelError
+from pyomo_fuzzyfrac.formulating.columns import Columns
+from pyomo_fuzzyfrac.formulating.ordered_sets import with_ordered_sets
+from pyomo_fuzzyfrac.formulating.signs import Oriented, orient
+from pyomo_fuzzyfrac.numeric.criteria import Goal, Ratio, Side
+from pyomo_fuzzyfrac.numeric.forms import Form
+from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
+from pyomo_fuzzyfrac.numeric.problem import Denominator, Objective, Problem
+from pyomo_fuzzyfrac.numeric.scaling import WIDEST_ROW, variable_scales
+from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
+from pyomo_fuzzyfrac.reading.coefficients import number
+from pyomo_fuzzyfrac.reading.records import (
+    LOWER_SIDE,
+    UPPER_SIDE,
+    ObjectiveRecord,
+    Preference,
+    Reading,
+    Record,
+    RowRecord,
+)
+from pyomo_fuzzyfrac.reading.variables import bound_value
+from pyomo_fuzzyfrac.solvers.gateway import Gateway
+from pyomo_fuzzyfrac.solvers.oracle import Oracle
+
+
+def row_bounds(row: RowRecord, stretch: float = 0.0) -> tuple[float, float]:
+    """The present bounds of a row, moved out by `stretch` times its tolerances."""
+    lower, upper = bound_value(row.lower, -math.inf, row), bound_value(row.upper, math.inf, row)
+    below, above = (number(side) for side in row.tolerances or (0, 0))
+    return lower - (below and stretch * below), upper + (above and stretch * above)
+
+
+class Formulation:
+    """A Problem, with what ties it to the records and variables that it came from."""
+
+    def __init__(self, reading: Reading, gateway: Gateway, stretch: float = 1.0) -> None:
+        """Soft constraints may be broken by `stretch` times their tolerance."""
+        self.reading = reading
+        #: Each record over a positive denominator, and as a numeric ratio.
+        self.oriented: dict[Record, Oriented] = {}
+        self.ratios: dict[Record, Ratio] = {}
+        #: The record behind each row of the region that has one, by the row's index.
+        self.row_sources: dict[int, RowRecord] = {}
+        self._gateway, self._stretch = gateway, stretch
+        self._denominators: list[Denominator] = []
+        with PauseGC():
+            self.columns = Columns(reading)
+            self.oracle = Oracle(self._linear_region(), gateway)
+            self._add_ratio_rows([row for row in reading.rows if row.is_ratio])
+            objectives = [self._objective(record) for record in reading.objectives]
+        self._refuse_wide_rows()
+        if self.columns.misfixed:
+            self.oracle = Oracle(self.oracle.region.with_rows([Row(Form(), 1.0)]), gateway)
+        for scale in reading.scales:
+            form = self.columns.form(Affine([scale], [1]), scale)
+            self._denominators.append(Denominator(scale.name, form, 0.0))
+        limits = {index: row.name for index, row in self.row_sources.items() if row.tolerances}
+        region, soft = self.oracle.region, self._soft_goals()
+        self.problem = Problem(region, objectives, soft, self._denominators, limits)
+
+    def _linear_region(self) -> Polyhedron:
+        columns, others = self.columns, []
+        rows: list[Row] = []
+        for record in self.reading.records:
+            forms = [columns.form(form, record) for form in record.body.forms]
+            if isinstance(record, RowRecord) and not record.is_ratio:
+                self.oriented[record] = Oriented(record.quotient, floor=1.0)
+                self.ratios[record] = Ratio(forms[0])
+                self.row_sources[len(rows)] = record
+                rows.append(Row(forms[0], *row_bounds(record, self._stretch)))
+            else:
+                others += forms
+        unit = np.ones(columns.lower.size)
+        region = Polyhedron(columns.lower, columns.upper, columns.integer, unit, rows)
+        region.scale[:] = variable_scales(region, others)  # In place, to keep the region's caches.
+        return with_ordered_sets(region, self.reading.ordered_sets, columns)
+
+    def _add_ratio_rows(self, pending: Sequence[RowRecord]) -> None:
+        """One ratio row may be what keeps another's denominator to one sign, so go in rounds."""
+        while pending:
+            region, failures = self.oracle.region, {}
+            added: list[Row] = []
+            for record in pending:
+                try:
+                    ratio = self._ratio(record)
+                except DenominatorError as error:
+                    failures[record] = error
+                    continue
+                for row in _rows_between(ratio, *row_bounds(record, self._stretch)):
+                    self.row_sources[len(region.rows) + len(added)] = record
+                    added.append(row)
+            if len(failures) == len(pending):
+                raise failures[pending[0]]
+            self.oracle, pending = Oracle(region.with_rows(added), self._gateway), list(failures)
+
+    def _ratio(self, record: Record) -> Ratio:
+        oriented = self.oriented[record] = orient(record, self.columns, self.oracle)
+
+        def plain(quotient: Quotient) -> Ratio:
+            numerator = self.columns.form(quotient.numerator, record)
+            if quotient.denominator is None:
+                return Ratio(numerator)
+            denominator = self.columns.form(quotient.denominator, record)
+            if not denominator.is_constant:
+                is_objective = isinstance(record, ObjectiveRecord)
+                known = Denominator(record.name, denominator, oriented.floor, is_objective)
+                self._denominators.append(known)
+            return Ratio(numerator + denominator * number(quotient.offset), denominator)
+
+        ratio = plain(oriented.quotient)
+        if oriented.if_negative is not None:
+            pivot = number(oriented.quotient.offset)
+            ratio = replace(ratio, below=plain(oriented.if_negative), pivot=pivot)
+        self.ratios[record] = ratio
+        return ratio
+
+    def _objective(self, record: ObjectiveRecord) -> Objective:
+        ratio, sign = self._ratio(record), 1.0 if record.maximize else -1.0
+        target, limit = (
+            None if level is None else sign * number(level)
+            for level in (record.target, record.limit)
+        )
+        goal = _goal(record.name, record.preference)
+        return Objective(goal, ratio if record.maximize else -ratio, sign, target, limit)
+
+    def _soft_goals(self) -> list[Goal]:
+        goals: dict[str, Goal] = {}
+        for row in self.reading.soft_rows:
+            assert row.tolerances is not None and row.preference is not None
+            (lower, upper), ratio = row_bounds(row), self.ratios[row]
+            below, above = map(number, row.tolerances)
+            sides = [
+                Side(ratio if sign > 0 else -ratio, sign * bound - tolerance, tolerance, sign)
+                for sign, bound, tolerance in ((1, lower, below), (-1, upper, above))
+                if tolerance > 0 and math.isfinite(bound)
+            ]
+            # The two rows that a two-sided row was written as are one goal again.
+            name = row.name.removesuffix(LOWER_SIDE).removesuffix(UPPER_SIDE)
+            goal = goals.get(name) or _goal(name, row.preference)
+            goals[name] = replace(goal, sides=[*goal.sides, *sides])
+        return sorted(goals.values(), key=lambda goal: goal.position)
+
+    def _refuse_wide_rows(self) -> None:
+        region = self.oracle.region
+        smallest, largest = region.matrix.term_range(region.scale)
+        for index in np.flatnonzero(largest > WIDEST_ROW * smallest).tolist():
+            if index in self.row_sources:
+                sizes = np.abs(region.rows[index].form.coefficients)
+                raise ModelError(
+                    f"The coefficients of '{self.row_sources[index].name}' run from "
+                    f"{sizes.min():.3g} to {sizes.max():.3g}, and no choice of units brings them "
+                    "within a solver's precision. Set tiny ones to zero, or lower huge ones."
+                )
+
+
+def _goal(name: str, preference: Preference) -> Goal:
+    weight, priority = number(preference.weight), number(preference.priority)
+    return Goal(name, (), preference.membership, weight, priority, preference.position)
+
+
+def _rows_between(ratio: Ratio, lower: float, upper: float) -> list[Row]:
+    if lower == upper:
+        return [Row(ratio.excess(lower), 0.0, 0.0)]
+    rows = [Row(ratio.excess(lower))] if math.isfinite(lower) else []
+    return rows + ([Row(ratio.excess(upper), -math.inf, 0.0)] if math.isfinite(upper) else [])

@@ -1,0 +1,103 @@
+"""Proves the sign of a denominator, and writes each ratio over a positive one."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyomo_fuzzyfrac.errors import DenominatorError
+from pyomo_fuzzyfrac.formulating.columns import Columns
+from pyomo_fuzzyfrac.numeric.forms import Form
+from pyomo_fuzzyfrac.numeric.status import Status
+from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
+from pyomo_fuzzyfrac.reading.cuts import UPPER
+from pyomo_fuzzyfrac.reading.records import Record
+from pyomo_fuzzyfrac.solvers.oracle import Oracle
+from pyomo_fuzzyfrac.solvers.program import Query
+
+
+@dataclass(frozen=True)
+class Oriented:
+    """A ratio over a denominator that is never negative."""
+
+    quotient: Quotient
+    #: 1, or -1 if both parts were negated.
+    sign: int = 1
+    #: A proven lower bound on the denominator.
+    floor: float = 0.0
+    #: The ratio that applies instead where the numerator is negative.
+    if_negative: Quotient | None = None
+
+
+def least(form: Form, oracle: Oracle, exact: bool = False) -> float:
+    """A lower bound on the form that has the sign of its minimum, from bounds where they do."""
+    region = oracle.region
+    lower, upper = region.box
+    bound = form.extremes(lower, upper)[0]
+    if not exact and bound > -math.inf:
+        corner = np.zeros(region.size)
+        corner[form.columns] = np.where(
+            form.coefficients > 0, lower[form.columns], upper[form.columns]
+        )
+        if bound >= -1e-14 * form.magnitude(corner):
+            return bound if bound > 1e-11 * form.magnitude(corner) else 0.0
+    answer = oracle.maximize(Query(-form))
+    if answer.x is None:
+        return -math.inf if answer.status is Status.unbounded else math.inf
+    value = form(answer.x)
+    return value if abs(value) > 1e-3 * region.noise(form, answer.x) else 0.0
+
+
+def _sign(low: Form, high: Form, oracle: Oracle, name: str) -> tuple[int, float]:
+    """The sign of a denominator that lies between two forms, and a floor under its size."""
+    tries = [(1, low), (-1, -high)]
+    if high.extremes(*oracle.region.box)[1] <= 0:
+        tries.reverse()
+    if low.is_constant and high.is_constant and low.constant * high.constant == 0:
+        raise DenominatorError(f"The denominator of '{name}' is zero. Give it another value.")
+    found = {}
+    for sign, form in tries:
+        found[sign] = least(form, oracle)
+        if found[sign] >= 0:
+            return sign, found[sign] if math.isfinite(found[sign]) else 0.0
+    raise DenominatorError(
+        f"The denominator of '{name}' takes both signs: it ranges from {found[1]:.6g} to "
+        f"{-found[-1]:.6g} over the feasible set. Add a constraint or bound that keeps it on one "
+        "side of zero, and solve each side apart if both matter."
+    )
+
+
+def orient(record: Record, columns: Columns, oracle: Oracle) -> Oriented:
+    """The body of a record over a denominator whose sign is proven on the oracle's region."""
+    body = record.body
+    if isinstance(body, Quotient):
+        if body.denominator is None:
+            return Oriented(body, floor=1.0)
+        numerators = body.numerator, body.numerator
+        denominators = body.denominator, body.denominator
+    else:
+        numerators, denominators = body.numerators, body.denominators
+    low, high = (columns.form(end, record) for end in denominators)
+    sign, floor = _sign(low, high, oracle, record.name)
+
+    def ratio(numerator: Affine, denominator: Affine) -> Quotient:
+        return Quotient(numerator.times(sign), denominator.times(sign), body.offset)
+
+    if isinstance(body, Quotient):
+        return Oriented(ratio(numerators[0], denominators[0]), sign, floor)
+    if body.denominator_end is not None:
+        chosen = ratio(numerators[body.end], denominators[body.denominator_end])
+        return Oriented(chosen, sign, floor)
+
+    # Negating both parts swaps their ends. A positive numerator is raised by the smaller
+    # denominator, and a negative one by the larger.
+    numerator, (small, large) = numerators[::sign][body.end], denominators[::sign]
+    if_positive, if_negative = (small, large) if body.end == UPPER else (large, small)
+    lowest, highest = (columns.form(numerator, record) * sign).extremes(*oracle.region.box)
+    if lowest >= 0 or small is large:
+        return Oriented(ratio(numerator, if_positive), sign, floor)
+    if highest <= 0:
+        return Oriented(ratio(numerator, if_negative), sign, floor)
+    return Oriented(ratio(numerator, if_positive), sign, floor, ratio(numerator, if_negative))

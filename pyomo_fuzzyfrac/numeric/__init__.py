@@ -1,0 +1,1 @@
+"""A problem as arrays, and what counts as equal. Knows no model and no solver."""

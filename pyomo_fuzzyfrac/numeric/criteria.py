@@ -1,0 +1,208 @@
+"""What methods optimise. Everything is maximised, and "at least this level" is always linear."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from pyomo_fuzzyfrac.fuzzy.memberships import Linear, Membership
+from pyomo_fuzzyfrac.numeric.forms import Form, Vector
+from pyomo_fuzzyfrac.numeric.polyhedron import Row
+
+#: A progress this far below zero is beyond the limit, and not just a solver's rounding.
+BEYOND_LIMIT = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class LevelRow:
+    """`form` ≥ 0 says that a level is reached. Raising the level by h costs h·rate·denominator."""
+
+    form: Form
+    denominator: Form
+    rate: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Ratio:
+    """numerator / denominator, with a denominator that is never negative.
+
+    The end of a fuzzy ratio changes its denominator where the numerator changes sign. Then
+    `below` is the ratio that applies under the value `pivot`.
+    """
+
+    numerator: Form
+    denominator: Form = field(default_factory=lambda: Form(constant=1.0))
+    below: Ratio | None = None
+    pivot: float = 0.0
+
+    #: The greatest value that is worth having.
+    cap = math.inf
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether it is an affine function of the variables."""
+        return self.below is None and self.denominator.is_constant
+
+    @property
+    def pieces(self) -> tuple[Ratio, ...]:
+        """The plain ratios that it is made of, the higher one first."""
+        return (self,) if self.below is None else (self._above, self.below)
+
+    @cached_property
+    def _above(self) -> Ratio:
+        return Ratio(self.numerator, self.denominator)
+
+    def at(self, level: float) -> Ratio:
+        """The plain ratio that decides whether `level` is reached."""
+        return self.pieces[0 if level >= self.pivot else -1]
+
+    def value(self, x: Vector) -> float:
+        """The value at `x`; NaN where the denominator is zero."""
+        top, bottom = self.numerator(x), self.denominator(x)
+        if self.below is not None and top < self.pivot * bottom:
+            return self.below.value(x)
+        return top / bottom if bottom > 0 else math.nan
+
+    def excess(self, level: float) -> Form:
+        """N − level·D, which has the sign of value − level."""
+        ratio = self.at(level)
+        return ratio.numerator - ratio.denominator * level
+
+    def level_rows(self, level: float) -> list[LevelRow]:
+        """The rows that say value ≥ level."""
+        return [LevelRow(self.excess(level), self.at(level).denominator)]
+
+    def __neg__(self) -> Ratio:
+        if self.below is None:
+            return Ratio(-self.numerator, self.denominator)
+        return Ratio(-self.below.numerator, self.below.denominator, -self._above, -self.pivot)
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """A ratio that should rise from `limit` to `limit + span`."""
+
+    ratio: Ratio
+    limit: float
+    span: float
+    #: -1 if the ratio is the negative of what the user declared.
+    sign: float = 1.0
+
+    def level(self, progress: float) -> float:
+        """The ratio's value at a progress."""
+        return self.limit + self.span * progress
+
+    def progress(self, x: Vector) -> float:
+        """0 at the limit and 1 at the target, and beyond them outside."""
+        return (self.ratio.value(x) - self.limit) / self.span
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    """An objective with its range, or a soft constraint. A soft equality has two sides.
+
+    A goal without sides is always met in full.
+    """
+
+    name: str
+    sides: Sequence[Side] = ()
+    shape: Membership = field(default_factory=Linear)
+    weight: float = 1.0
+    priority: float = 1.0
+    position: int = 0
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether every side is affine."""
+        return all(side.ratio.is_linear for side in self.sides)
+
+    def progress(self, x: Vector) -> float:
+        """The progress of the worst side, at most 1."""
+        return min([*(side.progress(x) for side in self.sides), 1.0])
+
+    def degree(self, x: Vector) -> float:
+        """The membership at `x`."""
+        return self.degree_at(self.progress(x))
+
+    def degree_at(self, progress: float) -> float:
+        """The membership at a progress."""
+        # Rounding must not turn a goal that is met into one that is nearly met.
+        return 1.0 if progress >= 1 - 1e-13 else float(self.shape(max(progress, 0.0)))
+
+    def rows(self, progress: float) -> list[Row]:
+        """The rows that say that the progress is at least this."""
+        return [Row(side.ratio.excess(side.level(progress))) for side in self.sides]
+
+    def rebased(self, progress: float) -> Goal:
+        """The goal with its limit moved out to a progress, if that is negative."""
+        if progress >= 0:
+            return self
+        sides = [
+            replace(side, limit=side.level(progress), span=side.span * (1 - progress))
+            for side in self.sides
+        ]
+        return replace(self, sides=sides)
+
+    @cached_property
+    def criterion(self) -> Least:
+        """The progress as a criterion. It orders points as the degree does."""
+        return Least([replace(self, shape=Linear())])
+
+
+@dataclass(frozen=True, eq=False)
+class Least:
+    """The least degree among some goals."""
+
+    goals: Sequence[Goal]
+
+    cap = 1.0
+
+    @cached_property
+    def has_one_shape(self) -> bool:
+        """Whether the goals share one membership shape."""
+        shapes = [goal.shape for goal in self.goals if goal.sides]
+        return all(shape == shapes[0] for shape in shapes)
+
+    @cached_property
+    def is_linear(self) -> bool:
+        """Whether one linear problem maximises it."""
+        return self.has_one_shape and all(goal.is_linear for goal in self.goals)
+
+    def value(self, x: Vector) -> float:
+        """The least degree at `x`. Beyond a limit it goes on falling, as the progress does."""
+        progress = [goal.progress(x) for goal in self.goals]
+        if min(progress, default=0.0) < -BEYOND_LIMIT:
+            return min(progress)
+        return min(map(Goal.degree_at, self.goals, progress), default=1.0)
+
+    def level_rows(self, level: float) -> list[LevelRow]:
+        """The rows that say that every degree is at least `level`."""
+        rows = []
+        for goal in self.goals:
+            progress = goal.shape.inverse(level) if 0 < level < 1 else min(level, 1.0)
+            slope = 1.0 if self.has_one_shape else _inverse_slope(goal.shape, level)
+            for side in goal.sides:
+                (row,) = side.ratio.level_rows(side.level(progress))
+                rows.append(replace(row, rate=side.span * slope))
+        return rows
+
+
+def _inverse_slope(shape: Membership, level: float) -> float:
+    start = min(max(level, 0.0), 1 - 1e-4)
+    slope = (shape.inverse(start + 1e-4) - shape.inverse(start)) / 1e-4
+    return min(max(slope, 1e-2), 1e2)
+
+
+Criterion = Ratio | Least
+
+
+def reaching(criterion: Criterion, level: float) -> list[Row]:
+    """The rows that say criterion ≥ level."""
+    return [Row(row.form) for row in criterion.level_rows(level)]
+
+
+def holding(criteria: Iterable[Criterion], x: Vector) -> list[Row]:
+    """The rows that keep each criterion at least as good as it is at `x`."""
+    return [row for criterion in criteria for row in reaching(criterion, criterion.value(x))]

@@ -1,0 +1,188 @@
+"""The feasible set as arrays."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from pyomo_fuzzyfrac.numeric.forms import Form, Indices, Mask, Vector, common_step, total
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    """lower ≤ form ≤ upper."""
+
+    form: Form
+    lower: float = 0.0
+    upper: float = math.inf
+
+
+class Matrix:
+    """Rows in coordinate form, with their constants moved into their bounds."""
+
+    def __init__(self, rows: Sequence[Row]) -> None:
+        self.count = len(rows)
+        forms = [row.form for row in rows] or [Form()]
+        self.columns: Indices = np.concatenate([form.columns for form in forms])
+        self.coefficients: Vector = np.concatenate([form.coefficients for form in forms])
+        self.owners = np.repeat(np.arange(len(forms)), [form.columns.size for form in forms])
+        self.lower = np.array([row.lower - row.form.constant for row in rows], dtype=float)
+        self.upper = np.array([row.upper - row.form.constant for row in rows], dtype=float)
+
+    def row_sums(self, entries: Vector) -> Vector:
+        """Each row's sum of a value per entry."""
+        return np.bincount(self.owners, entries, minlength=self.count).astype(float)
+
+    def term_range(self, scale: Vector, counted: Mask | None = None) -> tuple[Vector, Vector]:
+        """Each row's smallest and largest term at the size `scale`. Zero for an empty row."""
+        kept = slice(None) if counted is None else counted[self.columns]
+        sizes = np.abs(self.coefficients[kept]) * scale[self.columns[kept]]
+        smallest, largest = np.full(self.count, np.inf), np.zeros(self.count)
+        np.minimum.at(smallest, self.owners[kept], sizes)
+        np.maximum.at(largest, self.owners[kept], sizes)
+        return np.minimum(smallest, largest), largest
+
+
+@dataclass(frozen=True, eq=False)
+class Polyhedron:
+    """Bounds, rows and integrality, with the typical size of each variable."""
+
+    lower: Vector
+    upper: Vector
+    integer: Mask
+    scale: Vector
+    rows: Sequence[Row] = ()
+
+    @property
+    def size(self) -> int:
+        """The number of variables."""
+        return self.lower.size
+
+    @cached_property
+    def has_integers(self) -> bool:
+        """Whether any variable is integer."""
+        return bool(self.integer.any())
+
+    @cached_property
+    def matrix(self) -> Matrix:
+        """The rows as arrays."""
+        return Matrix(self.rows)
+
+    @cached_property
+    def box(self) -> tuple[Vector, Vector]:
+        """The bounds, tightened by what single rows imply. Finding them costs no solve."""
+        lower, upper = self.lower, self.upper
+        for _ in range(3):
+            tighter = _propagate(self.matrix, lower, upper, self.integer)
+            # Crossed bounds mean an empty set, which is for the solver to establish.
+            crossed = (tighter[0] > tighter[1]).any()
+            if crossed or all(map(np.array_equal, tighter, (lower, upper))):
+                break
+            lower, upper = tighter
+        return lower, upper
+
+    def with_rows(self, rows: Sequence[Row]) -> Polyhedron:
+        """This set, cut by further rows."""
+        return replace(self, rows=[*self.rows, *rows]) if rows else self
+
+    def relaxed(self) -> Polyhedron:
+        """This set without integrality."""
+        return replace(self, integer=np.zeros(self.size, dtype=bool))
+
+    def slice_at(self, x: Vector) -> Polyhedron:
+        """This set with its integers fixed as in `x`."""
+        lower, upper = (np.where(self.integer, x, side) for side in (self.lower, self.upper))
+        return replace(self.relaxed(), lower=lower, upper=upper)
+
+    def cone(self) -> Polyhedron:
+        """The directions in which the set goes on for ever."""
+        lower, upper = (np.where(np.isfinite(s), 0.0, s) for s in (self.lower, self.upper))
+        return replace(self.relaxed(), lower=lower, upper=upper, rows=receding(self.rows))
+
+    def typical(self, form: Form) -> float:
+        """The size of a typical term of the form: what "small" is measured against."""
+        if form.is_constant:
+            return abs(form.constant)
+        return float(np.exp(np.log(np.abs(form.coefficients) * self.scale[form.columns]).mean()))
+
+    def noise(self, form: Form, x: Vector) -> float:
+        """How far the form's value at a solver's point `x` may be from the exact one."""
+        continuous = ~self.integer[form.columns]
+        moving = Form(form.columns[continuous], form.coefficients[continuous])
+        return 1e-9 * (moving.magnitude(x) + self.typical(moving)) + 1e-13 * form.magnitude(x)
+
+    @cached_property
+    def _definitions(self) -> dict[int, Form]:
+        """The continuous variables that equations fix as sums of integer ones."""
+        found: dict[int, Form] = {}
+        pending = [row.form - row.lower for row in self.rows if row.lower == row.upper]
+        while self.has_integers:
+            known = len(found)
+            for equation in pending:
+                columns = equation.columns[~self.integer[equation.columns]].tolist()
+                unknown = [column for column in columns if column not in found]
+                if len(unknown) == 1:
+                    rest = _substituted(equation, found)
+                    weight = float(rest.coefficients[rest.columns == unknown[0]][0])
+                    found[unknown[0]] = Form.of_column(unknown[0]) - rest * (1 / weight)
+            if len(found) == known:
+                break
+        return found
+
+    def in_integers(self, form: Form) -> Form:
+        """The form with its continuous variables written in integer ones, as far as they can be."""
+        return _substituted(form, self._definitions)
+
+    def step(self, form: Form) -> float | None:
+        """The step between the form's values, if it depends on integer variables alone."""
+        form = self.in_integers(form)
+        if not self.integer[form.columns].all():
+            return None
+        return common_step([*form.coefficients.tolist(), float(form.constant)])
+
+
+def _substituted(form: Form, definitions: dict[int, Form]) -> Form:
+    if not definitions:
+        return form
+    terms = zip(form.columns.tolist(), form.coefficients.tolist())
+    swaps = [(definitions[j] - Form.of_column(j)) * c for j, c in terms if j in definitions]
+    return total([form, *swaps])
+
+
+def receding(rows: Sequence[Row]) -> list[Row]:
+    """The rows that a direction must meet to keep the given ones for ever."""
+    return [
+        Row(row.form.without_constant(), *(s if math.isinf(s) else 0.0 for s in sides))
+        for row in rows
+        for sides in [(row.lower, row.upper)]
+    ]
+
+
+def _propagate(
+    matrix: Matrix, lower: Vector, upper: Vector, integer: Mask
+) -> tuple[Vector, Vector]:
+    new_lower, new_upper = lower.copy(), upper.copy()
+    for sign, limits in ((1.0, matrix.upper), (-1.0, -matrix.lower)):
+        binding = np.isfinite(limits)[matrix.owners]
+        owners, columns = matrix.owners[binding], matrix.columns[binding]
+        coefficients = sign * matrix.coefficients[binding]
+        least = coefficients * np.where(coefficients > 0, lower[columns], upper[columns])
+        endless = np.isinf(least)
+        least[endless] = 0.0
+        sums, sizes, endless_counts = (
+            np.bincount(owners, entries, minlength=matrix.count)[owners]
+            for entries in (least, np.abs(least), endless)
+        )
+        usable = endless_counts == endless
+        # The margin keeps rounding in the sums from cutting off a feasible point.
+        implied = (limits[owners] - (sums - least) + 1e-12 * (sizes - np.abs(least))) / coefficients
+        caps, floors = usable & (coefficients > 0), usable & (coefficients < 0)
+        np.minimum.at(new_upper, columns[caps], implied[caps])
+        np.maximum.at(new_lower, columns[floors], implied[floors])
+    new_lower[integer] = np.ceil(new_lower[integer] - 1e-6)
+    new_upper[integer] = np.floor(new_upper[integer] + 1e-6)
+    return new_lower, new_upper

@@ -1,0 +1,84 @@
+"""Charnes and Cooper's change of variables, y = t·x, on a continuous numeric problem."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from pyomo_fuzzyfrac.numeric.criteria import Goal, Ratio
+from pyomo_fuzzyfrac.numeric.forms import Form, Vector
+from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
+from pyomo_fuzzyfrac.numeric.problem import Denominator, Problem
+from pyomo_fuzzyfrac.numeric.verifying import FEASIBLE, Verifier, polished, snapped
+
+
+class Projection:
+    """The points (y, t) at which t times the `normaliser` is fixed. Ratios keep their values."""
+
+    def __init__(self, region: Polyhedron, normaliser: Form) -> None:
+        self._original, self._normaliser = region, normaliser
+        self._t = Form.of_column(region.size)
+        self._forms: dict[Form, Form] = {}
+        # With that size near the normaliser's own, t is near 1 and far from any tolerance.
+        self._size = normaliser.magnitude(region.scale)
+        bounds = [
+            Row(Form.of_column(column), *sides)
+            for column, sides in enumerate(zip(region.lower.tolist(), region.upper.tolist()))
+            if set(sides) - {0.0, math.inf, -math.inf}
+        ]
+        self.region = Polyhedron(
+            np.append(np.where(region.lower >= 0, 0.0, -math.inf), 0.0),
+            np.append(np.where(region.upper <= 0, 0.0, math.inf), math.inf),
+            np.append(region.integer, False),
+            np.append(region.scale, 1.0),
+            [
+                Row(self.form(normaliser), self._size, self._size),
+                *self.rows([*region.rows, *bounds]),
+            ],
+        )
+
+    def form(self, form: Form) -> Form:
+        """t times the form."""
+        if form not in self._forms:
+            self._forms[form] = form.without_constant() + self._t * form.constant
+        return self._forms[form]
+
+    def rows(self, rows: Iterable[Row]) -> list[Row]:
+        """t times each side of each row."""
+        scaled = []
+        for row in rows:
+            if math.isfinite(row.lower):
+                upper = 0.0 if row.lower == row.upper else math.inf
+                scaled.append(Row(self.form(row.form - row.lower), 0.0, upper))
+            if math.isfinite(row.upper) and row.lower != row.upper:
+                scaled.append(Row(self.form(-row.form + row.upper)))
+        return scaled
+
+    def ratio(self, ratio: Ratio) -> Ratio:
+        """The same ratio, in y and t."""
+        below = None if ratio.below is None else self.ratio(ratio.below)
+        return Ratio(self.form(ratio.numerator), self.form(ratio.denominator), below, ratio.pivot)
+
+    def goal(self, goal: Goal) -> Goal:
+        """The same goal, in y and t."""
+        return replace(goal, sides=[replace(s, ratio=self.ratio(s.ratio)) for s in goal.sides])
+
+    def problem(self, problem: Problem) -> Problem:
+        """The feasible set and the denominators, to which t itself now belongs."""
+        scaled = [replace(d, form=self.form(d.form), floor=0.0) for d in problem.denominators]
+        return Problem(self.region, [], [], [*scaled, Denominator("t", self._t, 0.0)], {})
+
+    def forward(self, x: Vector) -> Vector:
+        """The point (y, t) for `x`."""
+        return np.append(x, 1.0) * (self._size / self._normaliser(x))
+
+    def back(self, point: Vector | None) -> Vector | None:
+        """The original point that (y, t) stands for, if it stands for a feasible one."""
+        if point is None or point[-1] <= 0:
+            return None
+        verifier = Verifier(self._original)
+        x = polished(snapped(point[:-1] / point[-1], self._original), [verifier])
+        return x if (verifier.violations(x) <= FEASIBLE).all() else None

@@ -1,0 +1,1 @@
+"""The iterations that methods share. Knows nothing of Pyomo."""

@@ -1,0 +1,173 @@
+"""Branch and bound on the goals' progress, for a weighted sum that has local optima."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Sequence
+from itertools import count
+
+import numpy as np
+
+from pyomo_fuzzyfrac.numeric.forms import Vector
+from pyomo_fuzzyfrac.numeric.polyhedron import Row
+from pyomo_fuzzyfrac.numeric.status import Status
+from pyomo_fuzzyfrac.searching.relaxation import Box, GoalSum, Relaxation, Term
+from pyomo_fuzzyfrac.searching.search import Incumbent, Search
+from pyomo_fuzzyfrac.solvers.program import Query
+
+#: How far a point may fall short of a sum that is held.
+_HELD_SLACK = 1e-8
+
+
+class Tree:
+    """Leaves the best point and the proven bound in `best`, which is the search's incumbent."""
+
+    def __init__(
+        self,
+        search: Search,
+        goal_sum: GoalSum,
+        rows: Sequence[Row],
+        start: Vector,
+        gap: float,
+        held: Sequence[GoalSum],
+    ) -> None:
+        self.search, self.sum, self.gap, self.own_rows = search, goal_sum, gap, rows
+        self.held = {other: other.value(start) for other in held}
+        self.relaxation = Relaxation(search, [goal_sum, *held], start)
+        self.objective = self.relaxation.form(goal_sum)
+        holds = [Row(self.relaxation.form(s), level - 1e-11) for s, level in self.held.items()]
+        self.rows = [*rows, *holds]
+        self.best = search.incumbent = Incumbent(self._score, bound=1.0)
+        self.best.x, self.best.value = start, goal_sum.value(start)
+        #: The best point that lies a hair's breadth from a zero denominator.
+        self.edge = Incumbent(self._score)
+        #: The highest bound on any part that was set aside.
+        self.discarded = -math.inf
+
+    def _score(self, x: Vector) -> float:
+        floors = zip(self.sum.goals, self.sum.floors)
+        admitted = (
+            all(goal.progress(x) >= floor - 1e-9 for goal, floor in floors)
+            and all(other.value(x) >= level - _HELD_SLACK for other, level in self.held.items())
+            and all(r.form(x) >= -self.search.region.noise(r.form, x) for r in self.own_rows)
+        )
+        return self.sum.value(x) if admitted else -math.inf
+
+    def run(self) -> None:
+        """Search until the gap is closed."""
+        order = count()
+        heap = [(-1.0, next(order), box) for box in self.relaxation.boxes()]
+        while heap and -heap[0][0] > self.best.value + self.gap:
+            self.best.bound = max(-heap[0][0], self.discarded)
+            bound, children = self._explore(heap[0][2], -heap[0][0])
+            heapq.heappop(heap)
+            for child in children:
+                heapq.heappush(heap, (-bound, next(order), child))
+        self.best.bound = max(self.best.value, self.discarded, -heap[0][0] if heap else -math.inf)
+        if self.best.bound > self.best.value + 1e-12 or self.edge.x is not None:
+            self._refine()
+
+    def _relax(self, box: Box) -> Vector | None:
+        """The relaxation's point, helpers included, after it was put to use as a candidate."""
+        search = self.search
+        point = search.solve(self.relaxation.query(self.objective, self.rows, box)).x
+        if point is not None and self.best.x is not None:
+            x = point[: search.region.size]
+            if not search.is_valid(x):
+                self.edge.offer(x + 1e-10 * (self.best.x - x))
+            if not search.is_valid(x) or self._score(x) < self.objective(point) - 1e-12:
+                search.offer(search.best_between(self._score, self.best.x, x))
+        return point
+
+    def _explore(self, box: Box, bound: float) -> tuple[float, list[Box]]:
+        """A box's bound, and the boxes that take its place."""
+        # Where a box is too thin for the solver, the bound so far stands.
+        with self.search.oracle.unless_unsettled():
+            for is_tightened in (False, True):
+                point = self._relax(box)
+                if point is None:
+                    return bound, []
+                bound = min(bound, self.objective(point))
+                if bound <= self.best.value + self.gap:
+                    break
+                if is_tightened or not self.relaxation.products:
+                    if children := self._split(box, point):
+                        return bound, children
+                    break
+                if not self._tighten(box):
+                    return bound, []
+        self.discarded = max(self.discarded, bound)
+        return bound, []
+
+    def _tighten(self, box: Box) -> bool:
+        """Shrink the box to the points that could beat the incumbent. False if there are none."""
+        search, relaxation = self.search, self.relaxation
+        cutoff = self.best.value + 0.9 * self.gap
+        self.discarded = max(self.discarded, cutoff)
+        rows = [*self.rows, Row(self.objective, cutoff)]
+        factors = dict.fromkeys(item.factor for item in relaxation.products)
+        for index in [*relaxation.denominator_forms, *factors]:
+            # The rows stay as they are between the two ends, so the second solve starts warm.
+            base = relaxation.query(search.helper(index), rows, box)
+            for end, direction in enumerate((-1.0, 1.0)):
+                query = Query(base.objective * direction, base.rows, base.helpers)
+                with search.oracle.relaxation.unless_unsettled():
+                    answer = search.oracle.relaxation.maximize(query)
+                    if answer.status is Status.infeasible:
+                        return False
+                    if answer.x is not None:
+                        reach = base.objective(answer.x)
+                        reach += direction * 1e-8 * (1 + abs(reach))
+                        box[index, end] = np.clip(reach, *box[index])
+                        if not search.region.has_integers:
+                            search.offer(answer.x)
+            # At 0/0 a ratio meets every row, so a box can hold such points and no others.
+            form = relaxation.denominator_forms.get(index)
+            if form is not None and box[index, 1] <= 2e-8 * max(search.region.typical(form), 1):
+                return False
+        return True
+
+    def _split(self, box: Box, point: Vector) -> list[Box]:
+        """Halve the box where the relaxation flatters the point most."""
+        size = self.search.region.size
+        x, helpers = point[:size], point[size:]
+        undefined = not self.search.is_valid(x)
+
+        def flattery(term: Term) -> float:
+            lower, upper = box[term.progress]
+            if upper - lower < 1e-9:
+                return -math.inf
+            if undefined:
+                return term.share * (upper - lower) * (not term.goal.is_linear)
+            return term.share * (helpers[term.value] - term.owner.term(term.goal, x))
+
+        term = max(self.relaxation.terms, key=flattery)
+        if flattery(term) <= 0:
+            return []
+        index = term.progress
+        lower, upper = box[index]
+        middle = (lower + upper) / 2
+        at = middle if undefined else (np.clip(helpers[index], lower, upper) + middle) / 2
+        children = [box.copy(), box.copy()]
+        children[0][index, 1] = children[1][index, 0] = at
+        return children
+
+    def _refine(self) -> None:
+        """Sharpen the incumbent in ever smaller boxes around it, where the relaxation is tight."""
+        whole = self.relaxation.boxes()
+        for radius in (1e-2, 1e-3, 1e-4, 1e-5):
+            x = self.best.x
+            assert x is not None
+            centres = {term.progress: term.goal.progress(x) for term in self.relaxation.terms}
+            box = min(whole, key=lambda b: _distance(b, centres)).copy()
+            for index, centre in centres.items():
+                box[index] = np.clip([centre - radius, centre + radius], *box[index])
+            for index, form in self.relaxation.denominator_forms.items():
+                box[index] = form(x) * (1 - 5 * radius), form(x) * (1 + 5 * radius)
+            with self.search.oracle.unless_unsettled():
+                self._relax(box)
+
+
+def _distance(box: Box, centres: dict[int, float]) -> float:
+    return sum(max(box[k, 0] - centre, centre - box[k, 1], 0) for k, centre in centres.items())

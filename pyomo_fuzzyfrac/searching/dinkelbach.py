@@ -1,0 +1,172 @@
+"""Maximises one ratio by Dinkelbach's iteration, and tells every way in which it can end."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+
+from pyomo_fuzzyfrac.errors import SolverError
+from pyomo_fuzzyfrac.numeric.criteria import Ratio
+from pyomo_fuzzyfrac.numeric.forms import Vector
+from pyomo_fuzzyfrac.numeric.polyhedron import Row, receding
+from pyomo_fuzzyfrac.numeric.status import Status
+from pyomo_fuzzyfrac.searching.search import Optimum, Search
+from pyomo_fuzzyfrac.solvers.gateway import Stopped
+from pyomo_fuzzyfrac.solvers.oracle import Answer, Unsettled
+from pyomo_fuzzyfrac.solvers.program import Query
+
+_INFEASIBLE = Optimum(Status.infeasible)
+_UNBOUNDED = Optimum(Status.unbounded, bound=math.inf)
+_MOST_STEPS = 200
+
+
+def maximize_ratio(
+    search: Search,
+    ratio: Ratio,
+    rows: Sequence[Row] = (),
+    start: Vector | None = None,
+    on_step: Callable[[float], None] = lambda level: None,
+) -> Optimum:
+    """Maximise over the valid points that meet `rows`, of which `start`, if given, is one."""
+    if start is None and search.open:
+        start = search.valid_point(rows)
+        if start is None:
+            return _INFEASIBLE
+    search.incumbent.tighten(ratio, ceiling(search, ratio))
+    plain = ratio.pieces[0]
+    if ratio.below is not None:
+        # The best point is on the side of the pivot that the numerator can reach.
+        top = search.solve(Query(ratio.excess(ratio.pivot), rows), start)
+        if top.status is Status.infeasible:
+            return _INFEASIBLE
+        if top.x is not None and ratio.excess(ratio.pivot)(top.x) <= 0:
+            plain = ratio.below
+    return _Iteration(search, plain, ratio, rows, start).run(on_step)
+
+
+def ceiling(search: Search, ratio: Ratio) -> float:
+    """An upper bound on the ratio that costs no solve."""
+    bounds = []
+    for piece in ratio.pieces:
+        top = piece.numerator.extremes(*search.region.box)[1]
+        largest = piece.denominator.extremes(*search.region.box)[1]
+        bottom = search.problem.floor(piece.denominator) if top > 0 else largest
+        bounds.append(top / bottom if bottom > 0 else math.inf)
+    return max(bounds)
+
+
+class _Iteration:
+    """Raises the level θ until max N − θ·D is zero."""
+
+    def __init__(
+        self, search: Search, ratio: Ratio, owner: Ratio, rows: Sequence[Row], start: Vector | None
+    ) -> None:
+        self.search, self.ratio, self.owner, self.rows = search, ratio, owner, rows
+        self.witness = start
+        #: A point at which the level is reached. None while it is a guess or a ray's asymptote.
+        self.x = start
+        self.is_guess = start is None
+        self.level = self._guess() if start is None else ratio.value(start)
+        self.nudge = 0.0
+
+    def _guess(self) -> float:
+        if self.ratio.is_linear:
+            return 0.0
+        region = self.search.region
+        typical = region.scale.clip(*region.box)
+        guess = self.ratio.value(typical)
+        return guess if math.isfinite(guess) else 0.0
+
+    def _noise(self, x: Vector) -> float:
+        """Rounding noise in N − θ·D at `x`."""
+        region, ratio = self.search.region, self.ratio
+        return region.noise(ratio.numerator, x) + abs(self.level) * region.noise(
+            ratio.denominator, x
+        )
+
+    def run(self, on_step: Callable[[float], None]) -> Optimum:
+        ratio = self.ratio
+        for _ in range(_MOST_STEPS):
+            answer = self._step()
+            if answer.status is Status.infeasible:
+                return _INFEASIBLE
+            if answer.x is None:
+                if not self._rise_to_asymptote():
+                    return _UNBOUNDED
+                on_step(self.level)
+                continue
+            y, noise = answer.x, self._noise(answer.x)
+            gain = ratio.excess(self.level)(y)
+            if any(known.form is ratio.denominator for known in self.search.vanishing(y)):
+                # Near y the ratio is as large as one likes, or else no point beats the level.
+                return _UNBOUNDED if gain > noise else self._finish(y, gain >= -noise)
+            rises = gain > 1e-3 * noise and ratio.value(y) > self.level
+            improves = self.is_guess or not answer.is_proven or rises
+            if improves or (gain >= -noise * 1e-3 and (self.x is None or self.search.is_valid(y))):
+                self.x, self.level, self.is_guess, self.nudge = y, ratio.value(y), False, 0.0
+                self.witness = y
+            on_step(self.level)
+            if ratio.is_linear or not improves:
+                return self._finish(y, gain >= -noise)
+        raise SolverError("Dinkelbach's iteration did not settle. Try another solver.")
+
+    def _step(self) -> Answer:
+        level = self.level + self.nudge
+        excess = self.ratio.excess(level)
+        try:
+            answer = self.search.solve(Query(excess, self.rows), self.witness, self._enough())
+        except Stopped as stop:
+            self._note_bound(level, stop.bound)
+            raise
+        except Unsettled:
+            if self.x is not None or self.is_guess:
+                raise
+            return Answer(Status.unbounded)  # At an asymptote the solver is on a knife's edge.
+        if answer.x is not None and answer.is_proven:
+            self._note_bound(level, excess(answer.x))
+        return answer
+
+    def _enough(self) -> float:
+        """A gain that makes a point the next iterate, whether or not it is the best one."""
+        if self.ratio.is_linear:
+            return math.inf
+        if self.is_guess:
+            return -math.inf
+        return math.inf if self.x is None else 1e3 * self._noise(self.x)
+
+    def _note_bound(self, level: float, greatest_excess: float) -> None:
+        floor = self.search.problem.floor(self.ratio.denominator)
+        if floor > 0:
+            self.search.incumbent.tighten(self.owner, level + max(greatest_excess, 0) / floor)
+
+    def _rise_to_asymptote(self) -> bool:
+        """After an unbounded step, move to the best value along any ray. False if infinite."""
+        ratio, region = self.ratio, self.search.region
+        if ratio.is_linear:
+            return False
+        top, bottom = ratio.numerator.without_constant(), ratio.denominator.without_constant()
+        size = region.typical(bottom)
+        rows = [*receding(self.rows), Row(bottom, size, size)]
+        ray = self.search.oracle.cone.maximize(Query(top, rows)).x
+        if ray is None:
+            return False
+        asymptote = top(ray) / bottom(ray)
+        rounding = self._noise(ray) / size
+        if self.is_guess or asymptote > self.level + 1e-3 * rounding:
+            self.x, self.level, self.is_guess, self.nudge = None, asymptote, False, 0.0
+        elif self.nudge < 100 * rounding:
+            self.nudge = max(10 * self.nudge, rounding / 10)
+        else:
+            raise SolverError("The solver finds a ray that does not exist. Try another solver.")
+        return True
+
+    def _finish(self, last: Vector, level_is_reached: bool) -> Optimum:
+        """The level is the supremum. Look for a valid point that attains it."""
+        x, search = self.x, self.search
+        search.incumbent.tighten(self.owner, self.level)
+        if x is not None and search.is_valid(x):
+            return Optimum(Status.optimal, x, self.level)
+        if x is not None or level_is_reached:
+            face = [*self.rows, Row(self.ratio.excess(self.level))]
+            x = search.valid_point(face, last if x is None else x)
+        return Optimum(Status.not_attained if x is None else Status.optimal, x, self.level)

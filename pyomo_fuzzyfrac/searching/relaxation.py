@@ -1,0 +1,178 @@
+"""A linear relaxation of weighted sums of goals, which tightens as a box shrinks.
+
+Each goal has a helper p for its progress. For a ratio, p·d ≤ n is relaxed by McCormick's rows,
+and a curved membership by lines that lie above it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise, product
+
+import numpy as np
+
+from pyomo_fuzzyfrac.fuzzy.memberships import Linear
+from pyomo_fuzzyfrac.numeric.criteria import Goal, Ratio, Side
+from pyomo_fuzzyfrac.numeric.forms import Form, Vector, total
+from pyomo_fuzzyfrac.numeric.polyhedron import Row
+from pyomo_fuzzyfrac.searching.search import Search
+from pyomo_fuzzyfrac.solvers.program import Query
+
+#: The lower and upper bound of every helper, as an array with two columns.
+Box = Vector
+
+
+@dataclass(frozen=True, eq=False)
+class GoalSum:
+    """The weighted mean of some goals' degrees, or with `shaped` false of their progress."""
+
+    goals: Sequence[Goal]
+    shaped: bool
+    #: The least progress that each goal may have.
+    floors: Sequence[float]
+
+    def term(self, goal: Goal, x: Vector) -> float:
+        """What the goal contributes at `x`, before weighting."""
+        return goal.degree(x) if self.shaped else goal.progress(x)
+
+    def value(self, x: Vector) -> float:
+        """The mean at `x`."""
+        weighted = sum(goal.weight * self.term(goal, x) for goal in self.goals)
+        return weighted / sum(goal.weight for goal in self.goals)
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """One goal in the relaxation, with the indices of its helpers."""
+
+    owner: GoalSum
+    goal: Goal
+    share: float
+    progress: int
+    #: The helper that stands for its contribution: the progress itself, unless that is shaped.
+    value: int
+
+
+@dataclass(frozen=True, eq=False)
+class Product:
+    """factor · denominator ≤ numerator, which binds while the factor is within `applies`."""
+
+    factor: int
+    denominator: int
+    numerator: Form
+    applies: tuple[float, float] = (-math.inf, math.inf)
+
+
+class Relaxation:
+    """The helpers and rows for some sums. Helpers are scaled by their size at the point `near`."""
+
+    def __init__(self, search: Search, sums: Sequence[GoalSum], near: Vector) -> None:
+        self._search, self._near = search, near
+        self._bounds: list[tuple[float, float]] = []
+        self._fixed_rows: list[Row] = []
+        self._denominators: dict[bytes, int] = {}
+        #: What each denominator helper stands for.
+        self.denominator_forms: dict[int, Form] = {}
+        self.terms: list[Term] = []
+        self.products: list[Product] = []
+        for goal_sum in sums:
+            self._add_sum(goal_sum)
+
+    def _helper(self, lower: float, upper: float) -> int:
+        self._bounds.append((lower, upper))
+        return len(self._bounds) - 1
+
+    def _add_sum(self, goal_sum: GoalSum) -> None:
+        sharing: dict[int, list[tuple[Term, Product]]] = defaultdict(list)
+        weight = sum(goal.weight for goal in goal_sum.goals)
+        for goal, floor in zip(goal_sum.goals, goal_sum.floors):
+            progress = self._helper(floor, 1.0)
+            is_curved = goal_sum.shaped and goal.shape != Linear()
+            value = self._helper(0.0, 1.0) if is_curved else progress
+            term = Term(goal_sum, goal, goal.weight / weight, progress, value)
+            self.terms.append(term)
+            for rank, side in enumerate(sorted(goal.sides, key=lambda s: s.progress(self._near))):
+                added = self._add_side(progress, side)
+                if rank == 0 and len(added) == 1:
+                    sharing[added[0].denominator].append((term, added[0]))
+        # Ratios over one denominator add up to one ratio. Without saying so, a sum that is
+        # constant over a whole face, as shares of a total are, would take endless branching.
+        for denominator, members in sharing.items():
+            if len(members) > 1:
+                lowest = sum(t.share * self._bounds[t.progress][0] for t, _ in members)
+                joint = self._helper(lowest, sum(t.share for t, _ in members))
+                parts = total(self._search.helper(t.progress) * t.share for t, _ in members)
+                self._fixed_rows.append(Row(parts - self._search.helper(joint), 0.0, 0.0))
+                numerator = total(p.numerator * t.share for t, p in members)
+                self.products.append(Product(joint, denominator, numerator))
+
+    def _add_side(self, progress: int, side: Side) -> list[Product]:
+        helper, ratio = self._search.helper, side.ratio
+        if ratio.is_linear:
+            rate = side.span * ratio.denominator.constant
+            self._fixed_rows.append(Row(ratio.excess(side.limit) - helper(progress) * rate))
+            return []
+        pivot = (ratio.pivot - side.limit) / side.span
+        ranges = [(pivot, math.inf), (-math.inf, pivot)] if ratio.below else [(-math.inf, math.inf)]
+        added = []
+        for piece, applies in zip(ratio.pieces, ranges):
+            size = piece.denominator(self._near)
+            numerator = helper(self._helper(-math.inf, math.inf))
+            definition = piece.excess(side.limit) - numerator * (side.span * size)
+            self._fixed_rows.append(Row(definition, 0.0, 0.0))
+            added.append(Product(progress, self._denominator(piece, size), numerator, applies))
+        self.products += added
+        return added
+
+    def _denominator(self, piece: Ratio, size: float) -> int:
+        form = piece.denominator * (1 / size)
+        order = form.columns.argsort()
+        key = (
+            form.columns[order].tobytes()
+            + np.append(form.coefficients[order], form.constant).tobytes()
+        )
+        if key not in self._denominators:
+            lower, upper = form.extremes(*self._search.region.box)
+            index = self._denominators[key] = self._helper(max(lower, 0.0), upper)
+            self.denominator_forms[index] = form
+            self._fixed_rows.append(Row(form - self._search.helper(index), 0.0, 0.0))
+        return self._denominators[key]
+
+    def boxes(self) -> list[Box]:
+        """Boxes that cover every point, in each of which every ratio keeps one denominator."""
+        cuts: dict[int, set[float]] = defaultdict(set)
+        for item in self.products:
+            lower, upper = self._bounds[item.factor]
+            cuts[item.factor] |= {lower, upper, *(p for p in item.applies if lower < p < upper)}
+        split = {index: list(pairwise(sorted(at))) for index, at in cuts.items() if len(at) > 2}
+        boxes = []
+        for ranges in product(*split.values()):
+            boxes.append(np.array(self._bounds, dtype=float))
+            for index, bounds in zip(split, ranges):
+                boxes[-1][index] = bounds
+        return boxes
+
+    def form(self, goal_sum: GoalSum) -> Form:
+        """The relaxed value of a sum."""
+        helper = self._search.helper
+        return total(helper(t.value) * t.share for t in self.terms if t.owner is goal_sum)
+
+    def query(self, objective: Form, rows: Sequence[Row], box: Box) -> Query:
+        """The relaxation within a box."""
+        helper, relaxed = self._search.helper, [*rows, *self._fixed_rows]
+        for item in self.products:
+            if not item.applies[0] <= box[item.factor].mean() <= item.applies[1]:
+                continue
+            for p, d in zip(box[item.factor].tolist(), box[item.denominator].tolist()):
+                if math.isfinite(d):
+                    plane = helper(item.denominator) * p + helper(item.factor) * d - p * d
+                    relaxed.append(Row(item.numerator - plane))
+        for term in self.terms:
+            if term.value != term.progress:
+                for slope, intercept in term.goal.shape._upper_lines(*box[term.progress].tolist()):
+                    line = helper(term.progress) * slope + intercept
+                    relaxed.append(Row(line - helper(term.value)))
+        return Query(objective, relaxed, [(lower, upper) for lower, upper in box.tolist()])

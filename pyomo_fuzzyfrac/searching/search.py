@@ -1,0 +1,202 @@
+"""The state that the solves of one call share: the loaded problem and the best point so far."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from pyomo_fuzzyfrac.errors import SolverError
+from pyomo_fuzzyfrac.numeric.big_m import with_tight_switches
+from pyomo_fuzzyfrac.numeric.criteria import Criterion
+from pyomo_fuzzyfrac.numeric.forms import Form, Vector
+from pyomo_fuzzyfrac.numeric.polyhedron import Row
+from pyomo_fuzzyfrac.numeric.problem import Denominator, Problem
+from pyomo_fuzzyfrac.numeric.status import Status
+from pyomo_fuzzyfrac.solvers.gateway import Gateway, Stopped
+from pyomo_fuzzyfrac.solvers.oracle import Answer, Oracle
+from pyomo_fuzzyfrac.solvers.program import Query
+from pyomo_fuzzyfrac.solvers.sifting import Sifter, is_wide
+
+#: A denominator below this share of its typical term counts as zero.
+_VANISHING = 1e-8
+#: How far a MILP keeps such a denominator from zero, as a share of its typical term.
+_GUARD = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    """How the maximisation of one criterion ended."""
+
+    status: Status
+    x: Vector | None = None
+    #: The maximum or the supremum.
+    bound: float = math.nan
+
+
+@dataclass(eq=False)
+class Incumbent:
+    """The best valid point so far by the method's own measure, for when a limit ends the call."""
+
+    #: Gives -inf for a point that the method does not accept.
+    score: Callable[[Vector], float] = lambda x: -math.inf
+    #: The criterion, if any, whose proven bounds are bounds on the score.
+    criterion: Criterion | None = None
+    x: Vector | None = None
+    value: float = -math.inf
+    bound: float = math.inf
+
+    def offer(self, x: Vector) -> None:
+        """Keep the point unless it is worse."""
+        value = self.score(x)
+        if value > -math.inf and value >= self.value:
+            self.x, self.value = x, value
+
+    def tighten(self, criterion: Criterion, bound: float) -> None:
+        """Take note of a proven bound on a criterion."""
+        if criterion is self.criterion:
+            self.bound = min(self.bound, bound)
+
+
+class Search:
+    """Solves queries over a problem. A point is valid if every denominator is positive there."""
+
+    def __init__(self, problem: Problem, gateway: Gateway) -> None:
+        self.problem, self.region, self.gateway = problem, problem.region, gateway
+        self.incumbent = Incumbent()
+        #: The denominators that may touch zero.
+        self.open = [known for known in problem.denominators if known.floor <= 0]
+        self._typical = {known: self.region.typical(known.form) for known in self.open}
+        self._guards: dict[Denominator, float] = {}
+        guards = []
+        if self.region.has_integers:
+            # Between integer points there is no sliding away from a zero, so it is cut off.
+            for known in self.open:
+                step = self.region.step(known.form)
+                if step is None:
+                    step = self._guards[known] = _GUARD * self._typical[known]
+                guards.append(Row(known.form, step))
+        self._guard_rows = guards
+        self._sifter = Sifter(self.region, gateway) if is_wide(self.region) else None
+
+    @cached_property
+    def oracle(self) -> Oracle:
+        """The oracle over the feasible set."""
+        region = with_tight_switches(self.region) if self.region.has_integers else self.region
+        return Oracle(region.with_rows(self._guard_rows), self.gateway)
+
+    def helper(self, index: int) -> Form:
+        """The helper variable of a query that has this index."""
+        return Form.of_column(self.region.size + index)
+
+    def solve(
+        self, query: Query, witness: Vector | None = None, enough: float | None = None
+    ) -> Answer:
+        """Answer a query. A `witness` is a point known to meet its rows, up to rounding.
+
+        An iteration gives `enough`, a value above which any point serves it as the next one.
+        """
+        try:
+            answer = None
+            if enough is not None and self._sifter is not None:
+                answer = self._sifter.maximize(query, enough, witness)
+            if answer is None:
+                answer = (
+                    self.oracle.maximize(query) if witness is None else self._hold(query, witness)
+                )
+        except Stopped as stop:
+            if stop.x is not None:
+                self.offer(stop.x)
+            raise
+        if answer.x is not None:
+            self.offer(answer.x)
+        return answer
+
+    def _hold(self, query: Query, witness: Vector) -> Answer:
+        """Rows that hold values leave no room, so give them only the slack that proves needed."""
+        size = self.region.size
+        reachable = -math.inf if query.helpers else query.objective(witness)
+        for slack in (0.0, 1e-2, 1.0, 1e2):
+            rows = []
+            for row in query.rows:
+                own = row.form.columns < size
+                form = Form(row.form.columns[own], row.form.coefficients[own], row.form.constant)
+                if row.upper == math.inf and (own.all() or slack):
+                    lower = min(row.lower, form(witness)) if own.all() else row.lower
+                    row = Row(row.form, lower - slack * self.region.noise(form, witness))
+                rows.append(row)
+            with self.oracle.unless_unsettled() if slack < 1e2 else nullcontext():
+                answer = self.oracle.maximize(replace(query, rows=rows), reachable)
+                if answer.status is not Status.infeasible:
+                    return answer
+        raise SolverError(
+            f"The solver '{self.gateway.name}' calls a problem infeasible that has a known "
+            "feasible point. Try another solver."
+        )
+
+    def offer(self, x: Vector) -> None:
+        """Show a point to the incumbent, if it is valid."""
+        if self.is_valid(x):
+            self.incumbent.offer(x[: self.region.size])
+
+    def vanishing(self, x: Vector) -> list[Denominator]:
+        """The denominators that are zero at `x`."""
+        return [
+            known
+            for known, typical in self._typical.items()
+            if known.form(x) <= _VANISHING * typical + 1e-12 * known.form.magnitude(x)
+        ]
+
+    def is_valid(self, x: Vector) -> bool:
+        """Whether every ratio has a value at `x`."""
+        return not self.vanishing(x)
+
+    def clearance(self, x: Vector | None) -> float:
+        """The least denominator that may touch zero, as a share of its typical term."""
+        if x is None:
+            return 0.0
+        return min((d.form(x) / size for d, size in self._typical.items()), default=math.inf)
+
+    def leans_on_guard(self, x: Vector) -> bool:
+        """Whether only the guard keeps a denominator of a MILP from zero at `x`."""
+        return any(known.form(x) <= 2 * guard for known, guard in self._guards.items())
+
+    def valid_point(self, rows: Sequence[Row] = (), witness: Vector | None = None) -> Vector | None:
+        """A valid point that meets the rows, well away from zero denominators, if there is one."""
+        if not self.open:
+            return self.solve(Query(Form(), rows), witness).x
+        clearance = self.helper(0)
+        away = [Row(known.form - clearance * size) for known, size in self._typical.items()]
+        x = self.solve(Query(clearance, [*rows, *away], [(0.0, 1.0)]), witness).x
+        return x[: self.region.size] if x is not None and self.is_valid(x) else None
+
+    def slice_at(self, x: Vector) -> Search:
+        """The search over the points that have the integers of `x`."""
+        search = Search(replace(self.problem, region=self.region.slice_at(x)), self.gateway)
+        search.incumbent = self.incumbent
+        return search
+
+    def best_between(self, score: Callable[[Vector], float], start: Vector, end: Vector) -> Vector:
+        """The best valid point from `start`, which is valid, to `end`, by golden section."""
+
+        def at(share: float) -> tuple[float, float]:
+            point = start + share * (end - start)
+            return score(point) if self.is_valid(point) else -math.inf, share
+
+        at_end = at(1.0)
+        if self.region.has_integers:
+            return end if at_end[0] >= at(0.0)[0] else start
+        golden, low, high = (math.sqrt(5) - 1) / 2, 0.0, 1.0
+        left, right = at(1 - golden), at(golden)
+        for _ in range(24):
+            if left[0] >= right[0]:
+                high, right = right[1], left
+                left = at(high - golden * (high - low))
+            else:
+                low, left = left[1], right
+                right = at(low + golden * (high - low))
+        value, share = max(left, right, at(0.0))
+        # A vertex is the tidier plan, so it wins a tie.
+        return end if at_end[0] >= value - 1e-13 else start + share * (end - start)

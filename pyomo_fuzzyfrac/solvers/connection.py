@@ -1,0 +1,199 @@
+"""One call into a solver plugin: its arguments, its silence, and what it reported."""
+
+from __future__ import annotations
+
+import io
+import logging
+import math
+import signal
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from enum import Enum
+from subprocess import TimeoutExpired
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.common.errors import ApplicationError
+from pyomo.common.tee import capture_output
+from pyomo.common.tempfiles import TempfileManager
+from pyomo.contrib.solver.common.util import NoFeasibleSolutionError
+from pyomo.opt import SolverResults
+
+from pyomo_fuzzyfrac.errors import SolverError
+from pyomo_fuzzyfrac.solvers.gateway import Gateway, Stopped, quiet_pyomo
+from pyomo_fuzzyfrac.solvers.profiles import Profile, profile_of
+
+logger = logging.getLogger(__name__)
+
+
+class Verdict(Enum):
+    """What a plugin reported, before it is verified."""
+
+    OPTIMAL = "optimal"
+    INFEASIBLE = "infeasible"
+    #: Infeasible or unbounded: the plugins confuse the two.
+    NO_OPTIMUM = "no optimum"
+    LIMIT = "limit"
+    UNKNOWN = "unknown"
+
+
+_VERDICTS = {
+    **dict.fromkeys(["optimal", "globallyOptimal", "locallyOptimal"], Verdict.OPTIMAL),
+    **dict.fromkeys(["unbounded", "infeasibleOrUnbounded", "other"], Verdict.NO_OPTIMUM),
+    **dict.fromkeys(["maxTimeLimit", "maxIterations", "maxEvaluations"], Verdict.LIMIT),
+    **dict.fromkeys(["feasible", "intermediateNonInteger"], Verdict.LIMIT),
+    **dict.fromkeys(["userInterrupt", "resourceInterrupt"], Verdict.LIMIT),
+    "infeasible": Verdict.INFEASIBLE,
+    "unknown": Verdict.UNKNOWN,
+}
+
+
+class Connection:
+    """One plugin for one model, so that a persistent plugin re-solves warm."""
+
+    def __init__(self, gateway: Gateway, prefers_loading: bool = False) -> None:
+        self._gateway = gateway
+        self._owned = isinstance(gateway.solver, str)
+        self._attempt = 0
+        self._plugin = gateway.plugin()
+        self._seconds_on_its_clock = 0.0
+        self.profile: Profile = profile_of(self._plugin)
+        self.profile.allow(gateway.options)
+        self._loads = prefers_loading and self._owned and self.profile.loads_faster
+        #: Whether the last point is in the model's variables, and not in the results.
+        self.has_loaded = False
+
+    def solve(self, model: Any, is_mip: bool, entries: int, attempt: int) -> tuple[Verdict, Any]:
+        """Solve a minimisation model. A later attempt uses other settings."""
+        gateway = self._gateway
+        seconds = gateway.seconds_left()
+        if seconds <= 0:
+            raise Stopped
+        if attempt != self._attempt and self._owned:
+            # Options stick to a persistent plugin, and so may a bad basis.
+            self._plugin, self._seconds_on_its_clock = gateway.plugin(), 0.0
+        self._attempt = attempt
+        patience = self.profile.patience(is_mip, attempt, entries)
+        gateway.solves += 1
+        try:
+            results = self._call(model, self._arguments(is_mip, min(seconds, patience)))
+            condition = str(results.solver.termination_condition)
+        except TimeoutExpired:
+            results, condition = SolverResults(), "maxTimeLimit"
+        except Exception as error:
+            if isinstance(error, ApplicationError) and self.profile.may_crash(is_mip, attempt):
+                return Verdict.UNKNOWN, SolverResults()
+            raise SolverError(
+                f"The solver '{gateway.name}' failed with {type(error).__name__}: {error}. "
+                "Run with tee=True to see its log, or try another solver."
+            ) from error
+        logger.debug("Solve %d on %s ended as %s", gateway.solves, gateway.name, condition)
+        verdict = _VERDICTS.get(condition)
+        # A solver that is cut short may call a feasible problem infeasible.
+        if verdict is not Verdict.OPTIMAL and gateway.seconds_left() <= 0:
+            verdict = Verdict.LIMIT
+        elif condition == "maxTimeLimit" and patience < seconds and not gateway.options:
+            verdict = Verdict.UNKNOWN
+        if verdict is None:
+            raise SolverError(
+                f"The solver '{gateway.name}' ended with '{condition}'. "
+                "Run with tee=True to see its log, or try another solver."
+            )
+        timing = getattr(results, "timing_info", None)
+        if isinstance(timing, dict):
+            self._seconds_on_its_clock = timing.get("highs_time", 0.0)
+        return verdict, results
+
+    def _arguments(self, is_mip: bool, seconds: float) -> dict[str, Any]:
+        gateway, profile = self._gateway, self.profile
+        options = profile.options(is_mip, self._attempt, gateway.tee)
+        if not self._owned:
+            options.update(_options_of(self._plugin))
+        options.update(gateway.options)
+        arguments: dict[str, Any] = {"load_solutions": self._loads, "tee": gateway.tee}
+        if options:
+            arguments["options"] = options
+        if math.isfinite(seconds):
+            if self._owned and not is_mip:
+                # HiGHS holds an LP's limit against its time over all solves of the model.
+                seconds += self._seconds_on_its_clock
+            arguments["timelimit"] = math.ceil(seconds) if profile.whole_seconds else seconds
+        return arguments
+
+    def _call(self, model: Any, arguments: dict[str, Any]) -> Any:
+        plugin = self._plugin
+        with ExitStack() as stack:
+            stack.enter_context(quiet_pyomo())
+            stack.enter_context(TempfileManager)  # Removes the files of a solve that is cut short.
+            if not self._gateway.tee and not self.profile.is_silent:
+                stack.enter_context(capture_output(io.StringIO(), capture_fd=True))
+            if self._owned:
+                self.profile.prepare(plugin)
+            else:
+                stack.enter_context(_settings_restored(plugin))
+            if "persistent_solver" in {c.__module__.split(".")[-1] for c in type(plugin).__mro__}:
+                plugin.set_instance(model)  # The older persistent plugins see no changes.
+            interrupts = stack.enter_context(_ctrl_c_noted(plugin))
+            try:
+                self.has_loaded = self._loads
+                results = plugin.solve(model, **arguments)
+            except NoFeasibleSolutionError:
+                if interrupts or not self._loads:
+                    raise
+                # With nothing to load, the plugin does not say why. Asked again, it does at once.
+                self.has_loaded = False
+                self._gateway.solves += 1
+                results = plugin.solve(model, **{**arguments, "load_solutions": False})
+        if interrupts:
+            self._gateway.is_interrupted = True
+            results.solver.termination_condition = pyo.TerminationCondition.userInterrupt
+        return results
+
+
+@contextmanager
+def _ctrl_c_noted(plugin: Any) -> Iterator[list[int]]:
+    """HiGHS turns a KeyboardInterrupt into an error status, so ask it to stop instead."""
+    interrupts: list[int] = []
+    is_ours_to_handle = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if not is_ours_to_handle or threading.current_thread() is not threading.main_thread():
+        yield interrupts
+        return
+
+    def note(number: int, frame: Any) -> None:
+        interrupts.append(number)
+        cancel = getattr(getattr(plugin, "_solver_model", None), "cancelSolve", None)
+        if cancel is None or len(interrupts) > 1:
+            raise KeyboardInterrupt
+        cancel()
+
+    signal.signal(signal.SIGINT, note)
+    try:
+        yield interrupts
+    except Exception:
+        if interrupts:
+            raise KeyboardInterrupt from None
+        raise
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def _options_of(plugin: Any) -> dict[str, Any]:
+    options = getattr(plugin, "options", None)
+    return dict(options.items()) if isinstance(options, Mapping) else {}
+
+
+@contextmanager
+def _settings_restored(plugin: Any) -> Iterator[None]:
+    """Keep our options and time limit from sticking to the user's solver object."""
+    options, config = _options_of(plugin), getattr(plugin, "config", None)
+    time_limit = getattr(config, "time_limit", None)
+    try:
+        yield
+    finally:
+        for name in _options_of(plugin).keys() - options.keys():
+            del plugin.options[name]
+        for name, value in options.items():
+            plugin.options[name] = value
+        if config is not None and getattr(config, "time_limit", None) != time_limit:
+            config.time_limit = time_limit

@@ -1,0 +1,65 @@
+"""Finds the branching that rules out an integer point which only tolerances allowed.
+
+A binary of 1e-6 counts as zero for a solver, and times a big M of 1e8 it still lets 100 through.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from pyomo_fuzzyfrac.numeric.forms import Form, Vector
+from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
+from pyomo_fuzzyfrac.numeric.verifying import FEASIBLE, Verifier
+from pyomo_fuzzyfrac.solvers.program import Query, with_helpers
+
+#: No solver's tolerance is wider than this.
+_WIDEST_TOLERANCE = 1e-4
+
+
+def branching_rows(region: Polyhedron, query: Query, x: Vector) -> list[Row] | None:
+    """Rows that split the query on the integer most to blame for the solver's point `x`.
+
+    Empty if no other choice of integers can help, and None if tolerances do not explain `x`.
+    """
+    whole = with_helpers(region, query).with_rows(region.rows)
+    matrix, verifier = whole.matrix, Verifier(whole, exactness=1e-5)
+    rounded = np.where(whole.integer, np.round(x), x)
+    below, above, size = verifier.overshoot(rounded)
+    reach = np.abs(matrix.coefficients) * whole.integer[matrix.columns]
+    allowance = size + matrix.row_sums(reach * np.maximum(np.abs(x[matrix.columns]), 1))
+    fraction = np.abs(x - rounded)
+    if (
+        max(fraction.max(), (np.maximum(below, above) / allowance).max(initial=0))
+        > _WIDEST_TOLERANCE
+    ):
+        return None
+
+    lower, upper = _bounds_after_branching(whole, query)
+    is_free = whole.integer & (lower < upper)
+    is_broken = verifier.violations(rounded) > FEASIBLE
+    can_move = matrix.row_sums((is_free | ~whole.integer)[matrix.columns].astype(float)) > 0
+    if (is_broken & ~can_move).any() or not is_free.any():
+        return []
+    # GLPK rounds the integers that it reports, so a large coefficient is suspect by itself.
+    blame = np.bincount(matrix.columns, reach * (is_broken / allowance)[matrix.owners], x.size)
+    column = int(np.where(is_free, (blame + 1e-9) * (fraction + 1e-12), -1.0).argmax())
+    at = float(rounded[column])
+    return [
+        Row(Form.of_column(column), low, high)
+        for low, high in ((at, at), (at + 1, math.inf), (-math.inf, at - 1))
+        if low <= upper[column] and high >= lower[column]
+    ]
+
+
+def _bounds_after_branching(whole: Polyhedron, query: Query) -> tuple[Vector, Vector]:
+    lower, upper = whole.lower.copy(), whole.upper.copy()
+    for row in query.rows:
+        if row.form.coefficients.tolist() == [1.0] and row.form.constant == 0:
+            (column,) = row.form.columns
+            lower[column], upper[column] = (
+                max(lower[column], row.lower),
+                min(upper[column], row.upper),
+            )
+    return lower, upper

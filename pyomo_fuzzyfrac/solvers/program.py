@@ -1,0 +1,234 @@
+"""A polyhedron as a private, scaled Pyomo model that answers one linear query after another."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.common.gc_manager import PauseGC
+from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
+
+from pyomo_fuzzyfrac.fuzzy.numbers import is_number
+from pyomo_fuzzyfrac.numeric.forms import Form, Indices, Vector
+from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
+from pyomo_fuzzyfrac.numeric.scaling import row_divisors
+from pyomo_fuzzyfrac.solvers.connection import Connection, Verdict
+from pyomo_fuzzyfrac.solvers.gateway import Gateway
+
+#: From this many variables, handing over an LP's point takes longer than a warm solve.
+_MANY_VARIABLES = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Query:
+    """Maximise `objective` over the polyhedron and further `rows`.
+
+    `helpers` holds the bounds of extra continuous variables, of size about 1, whose columns
+    follow the polyhedron's.
+    """
+
+    objective: Form
+    rows: Sequence[Row] = ()
+    helpers: Sequence[tuple[float, float]] = ()
+
+
+def with_helpers(region: Polyhedron, query: Query) -> Polyhedron:
+    """The query's own rows, over the region's variables and the query's helpers."""
+    count = len(query.helpers)
+    if not count:
+        return replace(region, rows=query.rows)
+    lower, upper = np.array(query.helpers, dtype=float).T
+    return Polyhedron(
+        np.concatenate([region.lower, lower]),
+        np.concatenate([region.upper, upper]),
+        np.concatenate([region.integer, np.zeros(count, dtype=bool)]),
+        np.concatenate([region.scale, np.ones(count)]),
+        query.rows,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Reply:
+    """A plugin's unverified answer, in the user's units."""
+
+    verdict: Verdict
+    x: Vector | None
+    #: The plugin's bound on the objective.
+    bound: float
+    #: The objective's sensitivity to each row of the polyhedron, if asked for.
+    duals: Vector | None = None
+
+
+class Program:
+    """Loads the polyhedron once. Between queries only what differs is handed to the plugin."""
+
+    def __init__(self, region: Polyhedron, gateway: Gateway, with_duals: bool = False) -> None:
+        self.region = region
+        is_large_lp = region.size >= _MANY_VARIABLES and not region.has_integers
+        self.connection = Connection(gateway, prefers_loading=is_large_lp and not with_duals)
+        self._divisors = row_divisors(region.matrix, region.scale)
+        self._scale = region.scale
+        self._held: dict[bytes, Any] = {}
+        self._objective_key: bytes | None = None
+        self._next_row = 0
+        with PauseGC():
+            self._model = self._build()
+        if with_duals:
+            self._model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+
+    def _build(self) -> Any:
+        region, model = self.region, pyo.ConcreteModel()
+        model.x = pyo.Var(range(region.size))
+        self._variables = list(model.x.values())
+        sides = (region.lower / region.scale).tolist(), (region.upper / region.scale).tolist()
+        for variable, lower, upper in zip(self._variables, *sides):
+            variable._lb, variable._ub = _finite(lower), _finite(upper)
+        for column in np.flatnonzero(region.integer).tolist():
+            self._variables[column].domain = pyo.Integers
+        # Every plugin wants at least one row and one variable in the objective.
+        model.anchor = pyo.Var(bounds=(0, 0))
+        model.anchored = pyo.Constraint(expr=model.anchor >= 0)
+        model.cost = pyo.Objective(expr=model.anchor)
+        model.rows = pyo.Constraint(pyo.Any)
+        for index, (row, divisor) in enumerate(zip(region.rows, self._divisors.tolist())):
+            lower, upper = _scaled_sides(row, divisor)
+            if not row.form.is_constant and (lower, upper) != (None, None):
+                body = LinearExpression(self._terms(*self._scaled(row.form, divisor)))
+                model.rows[index] = body == lower if lower == upper else (lower, body, upper)
+        model.extra = pyo.Constraint(pyo.Any)
+        model.helper = pyo.Var(pyo.Any, dense=False)
+        for name in ("side", "helper_lower", "helper_upper", "helper_cost"):
+            model.add_component(name, pyo.Param(pyo.Any, mutable=True, within=pyo.Any))
+        return model
+
+    def _scaled(self, form: Form, divisor: float) -> tuple[Indices, Vector]:
+        return form.columns, form.coefficients * self._scale[form.columns] / divisor
+
+    def _terms(self, columns: Indices, coefficients: Vector) -> list[Any]:
+        variables = map(self._variables.__getitem__, columns.tolist())
+        return list(map(MonomialTermExpression, zip(coefficients.tolist(), variables)))
+
+    def run(self, query: Query, attempt: int = 0) -> Reply:
+        """Hand the query to the plugin."""
+        entries = self.region.matrix.columns.size + sum(r.form.columns.size for r in query.rows)
+        with PauseGC():
+            self._set_helpers(query.helpers)
+            self._set_rows(query.rows)
+            divisor = self._set_objective(query.objective)
+            verdict, results = self.connection.solve(
+                self._model, self.region.has_integers, entries, attempt
+            )
+            x, duals = self._solution(results, verdict)
+        bound: Any = results.problem.lower_bound if len(results.problem) else None
+        proven = -bound * divisor + query.objective.constant if is_number(bound) else math.inf
+        return Reply(
+            verdict,
+            None if x is None else (x * self._scale)[: self.region.size + len(query.helpers)],
+            proven if math.isfinite(proven) else math.inf,
+            None if duals is None else -duals * divisor / self._divisors,
+        )
+
+    def _set_helpers(self, helpers: Sequence[tuple[float, float]]) -> None:
+        model = self._model
+        for index in range(max(len(helpers), len(model.helper))):
+            bounds = helpers[index] if index < len(helpers) else (0.0, 0.0)
+            model.helper_lower[index], model.helper_upper[index] = map(float, bounds)
+            if index not in model.helper:
+                model.helper[index].bounds = model.helper_lower[index], model.helper_upper[index]
+                self._variables.append(model.helper[index])
+                self._scale = np.append(self._scale, 1.0)
+
+    def _divisor(self, form: Form, largest_term: float) -> float:
+        """A power of ten that brings the form's terms to about `largest_term`, or a little less."""
+        sizes = np.abs(self._scaled(form, 1.0)[1])
+        if not sizes.size:
+            return 1.0
+        largest = float(sizes.max())
+        own = form.columns < self.region.size
+        if own.all() and self.region.integer[form.columns].all():
+            # Whole coefficients stay whole, which lets the solver round its bounds.
+            whole = largest <= 1e9 and not (sizes % 1).any()
+            return 1.0 if whole else 10.0 ** round(math.log10(largest / 1e3))
+        middle = math.sqrt(sizes.min()) * math.sqrt(largest) / largest_term
+        return 10.0 ** round(math.log10(max(middle, largest / largest_term / 1e4)))
+
+    def _set_rows(self, rows: Sequence[Row]) -> None:
+        """Keep the rows that differ only in their bound, so that the basis stays valid."""
+        model, earlier, self._held = self._model, self._held, {}
+        for row in rows:
+            if row.form.is_constant:
+                continue
+            divisor = self._divisor(row.form, 1.0)
+            lower, upper = _scaled_sides(row, divisor)
+            columns, coefficients = self._scaled(row.form, divisor)
+            kind = bytes(
+                [lower is None, upper is None]
+            )  # A query's row is one-sided or an equation.
+            key = kind + columns.tobytes() + coefficients.tobytes()
+            while key in self._held:
+                key += b"+"
+            index = self._held[key] = earlier.pop(key, None) or self._next_row + 1
+            self._next_row = max(self._next_row, index)
+            model.side[index] = upper if lower is None else lower
+            if index not in model.extra:
+                body, side = LinearExpression(self._terms(columns, coefficients)), model.side[index]
+                equal = lower == upper
+                model.extra[index] = (
+                    body == side if equal else body <= side if lower is None else body >= side
+                )
+        for index in earlier.values():
+            del model.extra[index], model.side[index]
+
+    def _set_objective(self, objective: Form) -> float:
+        """Minimise the negative: plugins agree on the signs of duals and bounds only then."""
+        model, size = self._model, self.region.size
+        # Large costs make the solver's absolute tolerance on reduced costs a small relative one.
+        divisor = self._divisor(objective, 100.0)
+        columns, costs = self._scaled(objective, -divisor)
+        own = columns < size
+        helper_costs = dict(zip((columns[~own] - size).tolist(), costs[~own].tolist()))
+        for index in model.helper:
+            model.helper_cost[index] = helper_costs.get(index, 0.0)
+        key = b"%d:" % len(model.helper) + columns[own].tobytes() + costs[own].tobytes()
+        if key != self._objective_key:  # A new objective makes HiGHS start cold.
+            helpers = [model.helper_cost[index] * model.helper[index] for index in model.helper]
+            terms = self._terms(columns[own], costs[own])
+            model.cost.set_value(LinearExpression([*terms, *helpers, model.anchor]))
+            self._objective_key = key
+        return divisor
+
+    def _solution(self, results: Any, verdict: Verdict) -> tuple[Vector | None, Vector | None]:
+        model = self._model
+        symbols = getattr(results, "_smap", None)
+        if symbols is None:
+            symbols = model.solutions.symbol_map.pop(getattr(results, "_smap_id", None), None)
+        if verdict not in (Verdict.OPTIMAL, Verdict.LIMIT):
+            return None, None
+        if self.connection.has_loaded:
+            return np.array([0.0 if v.stale else v.value for v in self._variables]), None
+        if not symbols or not results.solution:
+            return None, None
+        solution, known = results.solution(0), {**symbols.bySymbol, **symbols.aliases}
+        values = {id(known.get(name)): entry["Value"] for name, entry in solution.variable.items()}
+        x = np.array([values.get(id(variable), 0.0) for variable in self._variables], dtype=float)
+        if not hasattr(model, "dual"):
+            return x, None
+        duals = np.zeros(len(self.region.rows))
+        for name, entry in solution.constraint.items():
+            row = known.get(name)
+            if row is not None and row.parent_component() is model.rows:
+                duals[row.index()] += entry.get("Dual", 0.0)
+        return x, duals
+
+
+def _finite(bound: float) -> float | None:
+    return bound if math.isfinite(bound) else None
+
+
+def _scaled_sides(row: Row, divisor: float) -> tuple[float | None, float | None]:
+    constant = row.form.constant
+    return _finite((row.lower - constant) / divisor), _finite((row.upper - constant) / divisor)

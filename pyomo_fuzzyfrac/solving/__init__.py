@@ -1,1 +1,0 @@
-"""The numeric problem, the gateway to solver plugins, and the searches that methods share."""
