@@ -5,13 +5,13 @@ from concurrent.futures import ProcessPoolExecutor
 from importlib.util import find_spec
 from multiprocessing import get_context
 
-import datasets
 import numpy as np
 
 import pyomo_fuzzyfrac as ff
 from benchmarks import peers
 from benchmarks.timing import plugin_times, timed
 from benchmarks.workload import one_ratio, ratio_goals, transport, two_costs
+from tests.support import datasets
 
 
 def show(name, seconds, note=""):

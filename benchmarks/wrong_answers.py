@@ -6,9 +6,8 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
-import enumeration
-
 import pyomo_fuzzyfrac as ff
+from tests.support import enumeration
 
 CASES = 3000
 SOLVERS = ("highs", "glpk", "cbc")

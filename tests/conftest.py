@@ -3,8 +3,9 @@ import os
 import matplotlib
 import pyomo.environ as pyo
 import pytest
-from datasets import data_folder
 from hypothesis import settings
+
+from tests.support.datasets import data_folder
 
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)

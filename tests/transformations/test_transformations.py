@@ -3,7 +3,11 @@ import pickle
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from models import (
+from pytest import approx
+
+import pyomo_fuzzyfrac as ff
+from examples.papers import deb
+from tests.support.models import (
     MAX,
     first_ratio,
     fuzzy_lp,
@@ -18,10 +22,6 @@ from models import (
     workshop,
     zimmermann,
 )
-from pytest import approx
-
-import pyomo_fuzzyfrac as ff
-from examples.papers import deb
 
 APPLICATIONS = [
     *((name, workshop) for name in ("rank", "split", "alpha_cut", "difference")),

@@ -4,10 +4,11 @@ import sys
 from pathlib import Path
 
 import pyomo.environ as pyo
-from models import first_ratio, point, ratio_model, two_peaks
 from pytest import approx
 
-EXAMPLES = Path(__file__).parent.parent / "examples"
+from tests.support.models import first_ratio, point, ratio_model, two_peaks
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
 def test_the_plugin_returns_pyomos_results(solver):

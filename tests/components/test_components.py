@@ -5,11 +5,11 @@ import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 import pytest
-from models import MAX, first_ratio, goal, plane, printed, workshop
 from pytest import approx
 
 import pyomo_fuzzyfrac as ff
 from examples.papers import deb
+from tests.support.models import MAX, first_ratio, goal, plane, printed, workshop
 
 A, B = ff.Triangular(3, 5, 7), ff.Triangular(2, 3, 4)
 

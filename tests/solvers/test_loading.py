@@ -2,10 +2,10 @@
 
 import random
 
-import enumeration
 import pytest
 
 from pyomo_fuzzyfrac.solvers import program
+from tests.support import enumeration
 
 
 @pytest.mark.parametrize("method", ["dinkelbach", "charnes_cooper"])

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import matplotlib
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 #: A Python block, then perhaps the output that it prints, then perhaps the picture that it draws.
 BLOCK = re.compile(

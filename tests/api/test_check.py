@@ -2,11 +2,11 @@ import math
 
 import pyomo.environ as pyo
 import pytest
-from models import goal, plane, point
 from pytest import approx
 
 import pyomo_fuzzyfrac as ff
 from examples.papers import deb
+from tests.support.models import goal, plane, point
 
 
 def at(m, x, y):

@@ -6,20 +6,20 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from itertools import product
 from multiprocessing import get_context
 
-import datasets
 import numpy as np
 import pyomo.environ as pyo
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from models import MAX, MIN, Counting, fuzzy_lp, goal, plane, point, zimmermann
 from pyomo.common import dependencies
 from pytest import approx
-from random_goals import build_goals, random_goal_case
 
 import pyomo_fuzzyfrac as ff
 from examples.papers import deb
 from examples.papers import veeramani_sumathi as veeramani
+from tests.support import datasets
+from tests.support.models import MAX, MIN, Counting, fuzzy_lp, goal, plane, point, zimmermann
+from tests.support.random_goals import build_goals, random_goal_case
 
 
 def vectors(front):

@@ -4,11 +4,11 @@ import sys
 import pyomo.environ as pyo
 import pytest
 from matplotlib import pyplot
-from models import MAX, first_ratio, goal, plane, workshop, zimmermann
 from pytest import approx
 
 import pyomo_fuzzyfrac as ff
 from examples.papers import deb
+from tests.support.models import MAX, first_ratio, goal, plane, workshop, zimmermann
 
 ODD_NAME = "<b>$a_{1$"
 

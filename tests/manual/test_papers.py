@@ -2,12 +2,12 @@
 
 import pyomo.environ as pyo
 import pytest
-from models import point, solve_plainly, transformed
 from pytest import approx
 
 import pyomo_fuzzyfrac as ff
 from examples.papers import deb, nayak_ojha, parametric_iteration, rath_dash_ghosh
 from examples.papers import veeramani_sumathi as veeramani
+from tests.support.models import point, solve_plainly, transformed
 
 
 def close(expected):

@@ -1,17 +1,17 @@
 import math
 from itertools import pairwise
 
-import datasets
 import pyomo.environ as pyo
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from models import MAX, MIN, fuzzy_lp, goal, plane, point, two_peaks, zimmermann
 from pytest import approx
-from random_goals import check_method, random_goal_case
 
 import pyomo_fuzzyfrac as ff
 from examples.papers import deb
+from tests.support import datasets
+from tests.support.models import MAX, MIN, fuzzy_lp, goal, plane, point, two_peaks, zimmermann
+from tests.support.random_goals import check_method, random_goal_case
 
 METHODS = ["max_min", "additive", "goal_programming", "lexicographic", "parametric"]
 

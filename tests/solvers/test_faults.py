@@ -7,12 +7,21 @@ import tempfile
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from models import MAX, Counting, first_ratio, point, printed, transformed, two_peaks, zimmermann
 from pyomo.opt import TerminationCondition
 from pytest import approx
 
 import pyomo_fuzzyfrac as ff
 from examples.papers import deb
+from tests.support.models import (
+    MAX,
+    Counting,
+    first_ratio,
+    point,
+    printed,
+    transformed,
+    two_peaks,
+    zimmermann,
+)
 
 
 def crash(results):
@@ -139,7 +148,8 @@ def test_the_budget_is_shared_by_all_solves():
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_a_real_ctrl_c_in_the_middle_of_a_solve(solver, tmp_path):
     script = (
-        "import os, signal, threading, pyomo_fuzzyfrac as ff, test_faults\n"
+        "import os, signal, threading, pyomo_fuzzyfrac as ff\n"
+        "from tests.solvers import test_faults\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "m = test_faults.market_split()\n"
         "threading.Timer(1.5, os.kill, (os.getpid(), signal.SIGINT)).start()\n"

@@ -8,10 +8,10 @@ import pyomo.environ as pyo
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from models import MAX, plane
 from pytest import approx
 
 import pyomo_fuzzyfrac as ff
+from tests.support.models import MAX, plane
 
 corners = st.lists(st.integers(-9, 9), min_size=4, max_size=4).map(sorted)
 

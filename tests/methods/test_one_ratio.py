@@ -1,14 +1,22 @@
-import datasets
-import enumeration
 import pyomo.environ as pyo
 import pyomo.gdp as gdp
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from models import MAX, MIN, first_ratio, plane, point, ratio_model, solve_plainly, transformed
 from pytest import approx
 
 import pyomo_fuzzyfrac as ff
+from tests.support import datasets, enumeration
+from tests.support.models import (
+    MAX,
+    MIN,
+    first_ratio,
+    plane,
+    point,
+    ratio_model,
+    solve_plainly,
+    transformed,
+)
 
 METHODS = [None, ff.CharnesCooper(), ff.Dinkelbach()]
 BOX = {"x": (0, 3), "y": (0, 3)}

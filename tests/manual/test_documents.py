@@ -8,11 +8,11 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from documents import PAGES, ROOT, run_blocks
 from matplotlib import pyplot
 from nbclient import NotebookClient
 
 import pyomo_fuzzyfrac as ff
+from tests.support.documents import PAGES, ROOT, run_blocks
 
 
 def by_name(path):

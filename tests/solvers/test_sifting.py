@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
-from models import Counting
 from pytest import approx
 from scipy.optimize import linprog
 
 import pyomo_fuzzyfrac as ff
 from benchmarks.workload import one_ratio, ratio_goals, transport, two_costs
 from pyomo_fuzzyfrac.solvers import sifting
+from tests.support.models import Counting
 
 SOURCES, SINKS = 60, 80
 ROWS = [np.kron(np.eye(SOURCES), np.ones(SINKS)), -np.kron(np.ones(SOURCES), np.eye(SINKS))]

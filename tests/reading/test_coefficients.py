@@ -1,15 +1,24 @@
 import math
 from itertools import product
 
-import enumeration
 import pyomo.environ as pyo
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from models import MAX, MIN, plane, ratio_model, solve_plainly, transform, transformed, workshop
 from pytest import approx
 
 import pyomo_fuzzyfrac as ff
+from tests.support import enumeration
+from tests.support.models import (
+    MAX,
+    MIN,
+    plane,
+    ratio_model,
+    solve_plainly,
+    transform,
+    transformed,
+    workshop,
+)
 
 A, B = ff.Triangular(1, 2, 4), ff.Triangular(8, 12, 20)
 
