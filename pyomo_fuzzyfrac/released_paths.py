@@ -6,14 +6,22 @@ import sys
 from importlib import import_module
 from types import ModuleType
 
-#: The present module, by its released path.
-_MOVED = {
-    "solving.optimizing": "searching.optimizing",
-    "solving.outcome": "searching.outcome",
-    "solving.search": "searching.search",
-    "solving.status": "numeric.status",
+#: By released module: the present one, and the present name of each class that was renamed.
+_MOVED: dict[str, tuple[str, dict[str, str]]] = {
+    "solving.optimizing": ("searching.optimizing", {}),
+    "solving.outcome": ("searching.endings", {"Outcome": "MethodResult"}),
+    "solving.search": ("searching.search", {}),
+    "solving.status": ("numeric.status", {}),
 }
 
-sys.modules[f"{__package__}.solving"] = ModuleType(f"{__package__}.solving")
-for _old, _new in _MOVED.items():
-    sys.modules[f"{__package__}.{_old}"] = import_module(f"{__package__}.{_new}")
+
+def _add_module(path: str, names: dict[str, object]) -> None:
+    module = ModuleType(f"{__package__}.{path}")
+    vars(module).update({name: item for name, item in names.items() if not name.startswith("__")})
+    sys.modules[module.__name__] = module
+
+
+_add_module("solving", {})
+for _old, (_new, _renamed) in _MOVED.items():
+    _names = vars(import_module(f"{__package__}.{_new}"))
+    _add_module(_old, _names | {was: _names[now] for was, now in _renamed.items()})

@@ -13,7 +13,7 @@ from pyomo_fuzzyfrac.reading.reader import read, require_concrete
 from pyomo_fuzzyfrac.reading.records import Reading
 from pyomo_fuzzyfrac.reading.steps import Step, steps_of
 from pyomo_fuzzyfrac.reading.treatments import Treatment, resolve_treatment
-from pyomo_fuzzyfrac.solvers.gateway import Gateway, Stopped
+from pyomo_fuzzyfrac.solvers.backend import Backend, Stopped
 from pyomo_fuzzyfrac.transformations.recovering import undo_scaling, values_kept_on_error
 from pyomo_fuzzyfrac.transformations.staleness import require_current
 
@@ -33,7 +33,7 @@ class Call:
         options: Any,
         tee: bool,
     ) -> None:
-        self.gateway = Gateway.open(solver, time_limit, options, tee)
+        self.backend = Backend.open(solver, time_limit, options, tee)
         require_concrete(model)
         require_current(model)
         self.model, self.steps = model, steps_of(model)
@@ -51,11 +51,11 @@ class Call:
 
     def formulate(self, reading: Reading, stretch: float = 1.0) -> Formulation:
         """The numeric problem, with the coefficients made crisp."""
-        return Formulation(self.treatment._apply(reading), self.gateway, stretch)
+        return Formulation(self.treatment._apply(reading), self.backend, stretch)
 
     def why_ended(self, interruption: BaseException) -> str:
         """A sentence on what ended the call early."""
-        if self.gateway.is_interrupted or not isinstance(interruption, Stopped):
+        if self.backend.is_interrupted or not isinstance(interruption, Stopped):
             return "Interrupted by Ctrl-C."
         return "The time limit, or a limit in the solver's options, was reached."
 

@@ -48,7 +48,7 @@ def audit(call: Call, find_better: bool) -> Audit:
             f"'{columns.variables[column].name}' has no value, so there is no point to check. "
             "Give every variable a value; after solving a transformed model, call ff.recover."
         )
-    search, x = Search(problem, call.gateway), extended(formulation, values)
+    search, x = Search(problem, call.backend), extended(formulation, values)
     broken, objectives = violations(formulation, search, x), problem.values(x)
     if broken:
         return Audit(broken, objectives)

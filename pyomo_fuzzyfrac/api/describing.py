@@ -10,7 +10,7 @@ from pyomo_fuzzyfrac.api.call import Call
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.formulating.formulation import Formulation, row_bounds
 from pyomo_fuzzyfrac.fuzzy.numbers import FuzzyNumber
-from pyomo_fuzzyfrac.methods.base import Run
+from pyomo_fuzzyfrac.methods.base import MethodRun
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.reading.coefficients import evaluate
 from pyomo_fuzzyfrac.reading.records import Reading
@@ -20,7 +20,7 @@ from pyomo_fuzzyfrac.reporting.result import GoalLine
 _MOST_VARIABLES = 25
 
 
-def goal_lines(run: Run, formulation: Formulation, x: Vector) -> list[GoalLine]:
+def goal_lines(run: MethodRun, formulation: Formulation, x: Vector) -> list[GoalLine]:
     """The objectives, then the soft constraints."""
     problem, lines = formulation.problem, []
     ranged = {goal.name: goal for goal in run.goals}

@@ -14,7 +14,7 @@ from pyomo_fuzzyfrac.formulating.formulation import Formulation
 from pyomo_fuzzyfrac.fuzzy.numbers import is_number
 from pyomo_fuzzyfrac.methods.fronts.curve import sample_curve
 from pyomo_fuzzyfrac.methods.fronts.grid import grid_probes, sample_surface
-from pyomo_fuzzyfrac.methods.fronts.probing import Finding
+from pyomo_fuzzyfrac.methods.fronts.probing import ProbeResult
 from pyomo_fuzzyfrac.methods.fronts.sweep import SATISFACTION, Sweep
 from pyomo_fuzzyfrac.methods.fronts.zones import enumerate_front
 from pyomo_fuzzyfrac.numeric.status import Status
@@ -23,7 +23,7 @@ from pyomo_fuzzyfrac.reading.treatments import Treatment
 from pyomo_fuzzyfrac.reporting.front import Front, Point
 from pyomo_fuzzyfrac.reporting.progress import progress_bar
 from pyomo_fuzzyfrac.reporting.tables import counted
-from pyomo_fuzzyfrac.searching.outcome import NoPlan
+from pyomo_fuzzyfrac.searching.endings import NoPlan
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.solvers.workers import checked_executor
 
@@ -61,8 +61,8 @@ def pareto_front(
     total = None if grid or isinstance(points, str) else points
     with progress_bar(progress, total if len(names) == 2 else None, "points") as bar:
         try:
-            formulation = Formulation(reading, call.gateway)
-            sweep = Sweep(Search(formulation.problem, call.gateway), executor, bar.update)
+            formulation = Formulation(reading, call.backend)
+            sweep = Sweep(Search(formulation.problem, call.backend), executor, bar.update)
             if grid:
                 found, message = _at_levels(sweep, first, grid)
             elif isinstance(points, str):
@@ -86,13 +86,13 @@ def pareto_front(
     front = []
     if sweep is not None:
         loader = Loader(model, variables)
-        for finding in _in_order(sweep.points) if found is None else found:
-            values = (sign * value + 0.0 for sign, value in zip(sweep.signs, finding.values))
-            assert finding.optimum.x is not None
-            front.append(Point(dict(zip(names, values)), finding.optimum.x, loader))
+        for probed in _in_order(sweep.points) if found is None else found:
+            values = (sign * value + 0.0 for sign, value in zip(sweep.signs, probed.values))
+            assert probed.optimum.x is not None
+            front.append(Point(dict(zip(names, values)), probed.optimum.x, loader))
     is_continuous = sweep is not None and not sweep.search.region.has_integers
     message = sentences(message, call.caveat)
-    solves = call.gateway.solves
+    solves = call.backend.solves
     return Front(status, complete, solves, message, front, senses, variables, is_continuous)
 
 
@@ -143,14 +143,16 @@ def _primary(primary: Any, grid: dict[int, list[float]], names: list[str]) -> in
     return first
 
 
-def _at_levels(sweep: Sweep, first: int, grid: dict[int, list[float]]) -> tuple[list[Finding], str]:
+def _at_levels(
+    sweep: Sweep, first: int, grid: dict[int, list[float]]
+) -> tuple[list[ProbeResult], str]:
     """The distinct points in the order of the levels, and a note on levels out of reach."""
     signed = {k: [sweep.signs[k] * level for level in levels] for k, levels in grid.items()}
-    findings = sweep.run(grid_probes(sweep, first, signed))
-    unreached = sum(finding.optimum.status is Status.infeasible for finding in findings)
-    if unreached == len(findings):
+    results = sweep.run(grid_probes(sweep, first, signed))
+    unreached = sum(probed.optimum.status is Status.infeasible for probed in results)
+    if unreached == len(results):
         raise NoPlan(Status.infeasible, "No point meets the constraints at any of the levels.")
-    found = list(dict.fromkeys(finding for finding in findings if finding.optimum.x is not None))
+    found = list(dict.fromkeys(probed for probed in results if probed.optimum.x is not None))
     return found, f"No point reaches {counted(unreached, 'choice')} of levels." * (unreached > 0)
 
 
@@ -164,6 +166,6 @@ def _require_discrete(sweep: Sweep, formulation: Formulation) -> None:
         )
 
 
-def _in_order(findings: Sequence[Finding]) -> list[Finding]:
+def _in_order(results: Sequence[ProbeResult]) -> list[ProbeResult]:
     """From the first objective's best to its worst."""
-    return sorted(findings, key=lambda finding: [-float(f"{v:.12g}") for v in finding.values])
+    return sorted(results, key=lambda probed: [-float(f"{v:.12g}") for v in probed.values])

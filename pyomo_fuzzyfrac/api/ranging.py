@@ -19,7 +19,7 @@ from pyomo_fuzzyfrac.reporting.progress import progress_bar
 from pyomo_fuzzyfrac.reporting.ranges import OptimalRange
 from pyomo_fuzzyfrac.searching.optimizing import maximize
 from pyomo_fuzzyfrac.searching.search import Search
-from pyomo_fuzzyfrac.solvers.gateway import Gateway
+from pyomo_fuzzyfrac.solvers.backend import Backend
 from pyomo_fuzzyfrac.solvers.workers import checked_executor, distribute
 
 _CASES = ("worst", "best")
@@ -58,7 +58,7 @@ def optimal_range(
 
     tasks = (
         (
-            Formulation(Cut(a, case)._apply(reading), call.gateway).problem,
+            Formulation(Cut(a, case)._apply(reading), call.backend).problem,
             a if case == "best" else 1,
         )
         for a, case in cases
@@ -69,9 +69,9 @@ def optimal_range(
         try:
             solved: Iterator[tuple[int, tuple[Status, float]]]
             if executor is None:
-                solved = enumerate(_optima(call.gateway, tasks))
+                solved = enumerate(_optima(call.backend, tasks))
             else:
-                solved = distribute(executor, _optima, call.gateway, list(tasks))
+                solved = distribute(executor, _optima, call.backend, list(tasks))
             for place, end in solved:
                 ends[cases[place]] = end
                 bar.update()
@@ -88,7 +88,7 @@ def optimal_range(
     return OptimalRange(
         status,
         {alpha: (ends[alpha, "worst"][0], ends[alpha, "best"][0]) for alpha in done},
-        call.gateway.solves,
+        call.backend.solves,
         sentences(interrupted, *notes),
         reading.objectives[0].name,
         {a: extended_interval(*sorted(ends[a, case][1] for case in _CASES)) for a in done},
@@ -96,12 +96,12 @@ def optimal_range(
 
 
 def _optima(
-    gateway: Gateway, tasks: Iterable[tuple[Problem, float]]
+    backend: Backend, tasks: Iterable[tuple[Problem, float]]
 ) -> Iterator[tuple[Status, float]]:
     """The status and optimum of each problem, with its soft constraints at the given degree."""
     for problem, degree in tasks:
         (objective,) = problem.objectives
         rows = reaching(Least(problem.soft), degree)
-        optimum = maximize(Search(problem, gateway), objective.ratio, rows)
+        optimum = maximize(Search(problem, backend), objective.ratio, rows)
         best = -math.inf if optimum.status is Status.infeasible else optimum.bound
         yield optimum.status, objective.sign * best + 0.0

@@ -16,7 +16,7 @@ from pyomo_fuzzyfrac.formulating.auditing import cleaned, extended, violations
 from pyomo_fuzzyfrac.formulating.formulation import Formulation
 from pyomo_fuzzyfrac.formulating.sensitivity import sensitivities
 from pyomo_fuzzyfrac.methods.additive import Additive
-from pyomo_fuzzyfrac.methods.base import Method, Run
+from pyomo_fuzzyfrac.methods.base import Method, MethodRun
 from pyomo_fuzzyfrac.methods.charnes_cooper import CharnesCooper
 from pyomo_fuzzyfrac.methods.dinkelbach import Dinkelbach
 from pyomo_fuzzyfrac.methods.goal_programming import GoalProgramming
@@ -28,7 +28,7 @@ from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reading.records import Reading
 from pyomo_fuzzyfrac.reading.treatments import Treatment
 from pyomo_fuzzyfrac.reporting.result import Result
-from pyomo_fuzzyfrac.searching.outcome import NoPlan, Outcome
+from pyomo_fuzzyfrac.searching.endings import MethodResult, NoPlan
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.transformations.recovering import (
     duals_of_originals,
@@ -72,18 +72,20 @@ def solve(
     by_row: list[tuple[Any, float]] = []
     by_variable: list[tuple[Any, float]] = []
     try:
-        formulation = Formulation(crisp, call.gateway, chosen._stretch)
-        run = Run(Search(formulation.problem, call.gateway))
+        formulation = Formulation(crisp, call.backend, chosen._stretch)
+        run = MethodRun(Search(formulation.problem, call.backend))
         if chosen._uses_start:
             run.start = _current_point(formulation, run.search)
         outcome = chosen._run(run)
         if outcome.x is not None and _wants_duals(model, formulation, outcome):
-            by_row, by_variable = sensitivities(formulation, call.gateway, outcome.x)
+            by_row, by_variable = sensitivities(formulation, call.backend, outcome.x)
     except NoPlan as ending:
         outcome = ending.outcome
     except INTERRUPTIONS as interruption:
         reason = call.why_ended(interruption)
-        outcome = Outcome(Status.stopped, message=reason) if run is None else run.cut_short(reason)
+        outcome = (
+            MethodResult(Status.stopped, message=reason) if run is None else run.cut_short(reason)
+        )
 
     details: dict[str, Any] = {}
     if run is not None and outcome.x is not None:
@@ -105,7 +107,7 @@ def solve(
         outcome.value,
         outcome.bound,
         efficient=outcome.efficient,
-        solves=call.gateway.solves,
+        solves=call.backend.solves,
         history=run.history if run else [],
         message=sentences(outcome.message, call.caveat),
         method=chosen,
@@ -137,7 +139,7 @@ def _current_point(formulation: Formulation, search: Search) -> Vector | None:
     return None if violations(formulation, search, x) else cleaned(search, x)
 
 
-def _wants_duals(model: Any, formulation: Formulation, outcome: Outcome) -> bool:
+def _wants_duals(model: Any, formulation: Formulation, outcome: MethodResult) -> bool:
     problem = formulation.problem
     is_lone = len(problem.objectives) == 1 and not problem.soft and not problem.region.has_integers
     has_suffix = any(import_suffix(model, name) is not None for name in ("dual", "rc"))
@@ -151,7 +153,7 @@ def _fill_suffix(model: Any, name: str, values: Any) -> None:
         suffix.update(values)
 
 
-def _judged_by_original_goals(call: Call, outcome: Outcome) -> Outcome:
+def _judged_by_original_goals(call: Call, outcome: MethodResult) -> MethodResult:
     """An optimum of rewritten goals says nothing on efficiency in the user's own, so test that."""
     if all(step.treatment is not None or step.name == "charnes_cooper" for step in call.steps):
         return outcome

@@ -10,7 +10,7 @@ from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reading.treatments import Treatment
 from pyomo_fuzzyfrac.reporting.ranges import PayoffTable
-from pyomo_fuzzyfrac.searching.outcome import NoPlan, no_maximum
+from pyomo_fuzzyfrac.searching.endings import NoPlan, no_maximum
 from pyomo_fuzzyfrac.searching.payoff import Payoff, fill_payoff
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.searching.separate_ranges import fill_separately
@@ -37,7 +37,7 @@ def payoff_table(
         raise ModelError("A payoff table needs an objective. Add or activate one.")
     table, status, message = Payoff(), Status.optimal, ""
     try:
-        search = Search(call.formulate(reading).problem, call.gateway)
+        search = Search(call.formulate(reading).problem, call.backend)
         if separate:
             fill_separately(search, table)
             message = "Approximate: best and worst come from numerators and denominators apart."
@@ -63,6 +63,6 @@ def payoff_table(
         named(table.hard),
         in_user_sense(table.best),
         in_user_sense(table.worst if status is Status.optimal else {}),
-        call.gateway.solves,
+        call.backend.solves,
         sentences(message, call.caveat),
     )

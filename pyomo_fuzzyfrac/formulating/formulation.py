@@ -30,8 +30,8 @@ from pyomo_fuzzyfrac.reading.records import (
     RowRecord,
 )
 from pyomo_fuzzyfrac.reading.variables import bound_value
-from pyomo_fuzzyfrac.solvers.gateway import Gateway
-from pyomo_fuzzyfrac.solvers.oracle import Oracle
+from pyomo_fuzzyfrac.solvers.backend import Backend
+from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver
 
 
 def row_bounds(row: RowRecord, stretch: float = 0.0) -> tuple[float, float]:
@@ -44,7 +44,7 @@ def row_bounds(row: RowRecord, stretch: float = 0.0) -> tuple[float, float]:
 class Formulation:
     """A Problem, with what ties it to the records and variables that it came from."""
 
-    def __init__(self, reading: Reading, gateway: Gateway, stretch: float = 1.0) -> None:
+    def __init__(self, reading: Reading, backend: Backend, stretch: float = 1.0) -> None:
         """Soft constraints may be broken by `stretch` times their tolerance."""
         self.reading = reading
         #: Each record over a positive denominator, and as a numeric ratio.
@@ -52,21 +52,23 @@ class Formulation:
         self.ratios: dict[Record, Ratio] = {}
         #: The record behind each row of the region that has one, by the row's index.
         self.row_sources: dict[int, RowRecord] = {}
-        self._gateway, self._stretch = gateway, stretch
+        self._backend, self._stretch = backend, stretch
         self._denominators: list[Denominator] = []
         with PauseGC():
             self.columns = Columns(reading)
-            self.oracle = Oracle(self._linear_region(), gateway)
+            self.linear_solver = LinearSolver(self._linear_region(), backend)
             self._add_ratio_rows([row for row in reading.rows if row.is_ratio])
             objectives = [self._objective(record) for record in reading.objectives]
         self._refuse_wide_rows()
         if self.columns.misfixed:
-            self.oracle = Oracle(self.oracle.region.with_rows([Row(Form(), 1.0)]), gateway)
+            self.linear_solver = LinearSolver(
+                self.linear_solver.region.with_rows([Row(Form(), 1.0)]), backend
+            )
         for scale in reading.scales:
             form = self.columns.form(Affine([scale], [1]), scale)
             self._denominators.append(Denominator(scale.name, form, 0.0))
         limits = {index: row.name for index, row in self.row_sources.items() if row.tolerances}
-        region, soft = self.oracle.region, self._soft_goals()
+        region, soft = self.linear_solver.region, self._soft_goals()
         self.problem = Problem(region, objectives, soft, self._denominators, limits)
 
     def _linear_region(self) -> Polyhedron:
@@ -89,7 +91,7 @@ class Formulation:
     def _add_ratio_rows(self, pending: Sequence[RowRecord]) -> None:
         """One ratio row may be what keeps another's denominator to one sign, so go in rounds."""
         while pending:
-            region, failures = self.oracle.region, {}
+            region, failures = self.linear_solver.region, {}
             added: list[Row] = []
             for record in pending:
                 try:
@@ -102,10 +104,13 @@ class Formulation:
                     added.append(row)
             if len(failures) == len(pending):
                 raise failures[pending[0]]
-            self.oracle, pending = Oracle(region.with_rows(added), self._gateway), list(failures)
+            self.linear_solver, pending = (
+                LinearSolver(region.with_rows(added), self._backend),
+                list(failures),
+            )
 
     def _ratio(self, record: Record) -> Ratio:
-        oriented = self.oriented[record] = orient(record, self.columns, self.oracle)
+        oriented = self.oriented[record] = orient(record, self.columns, self.linear_solver)
 
         def plain(quotient: Quotient) -> Ratio:
             numerator = self.columns.form(quotient.numerator, record)
@@ -152,7 +157,7 @@ class Formulation:
         return sorted(goals.values(), key=lambda goal: goal.position)
 
     def _refuse_wide_rows(self) -> None:
-        region = self.oracle.region
+        region = self.linear_solver.region
         smallest, largest = region.matrix.term_range(region.scale)
         for index in np.flatnonzero(largest > WIDEST_ROW * smallest).tolist():
             if index in self.row_sources:

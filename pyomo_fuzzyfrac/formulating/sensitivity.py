@@ -8,13 +8,13 @@ import numpy as np
 
 from pyomo_fuzzyfrac.formulating.formulation import Formulation, row_bounds
 from pyomo_fuzzyfrac.numeric.forms import Vector
-from pyomo_fuzzyfrac.solvers.gateway import Gateway
-from pyomo_fuzzyfrac.solvers.oracle import Oracle
-from pyomo_fuzzyfrac.solvers.program import Query
+from pyomo_fuzzyfrac.solvers.backend import Backend
+from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver
+from pyomo_fuzzyfrac.solvers.solver_model import Query
 
 
 def sensitivities(
-    formulation: Formulation, gateway: Gateway, x: Vector
+    formulation: Formulation, backend: Backend, x: Vector
 ) -> tuple[list[tuple[Any, float]], list[tuple[Any, float]]]:
     """The duals by constraint and the reduced costs by variable, at the optimum `x`.
 
@@ -24,7 +24,7 @@ def sensitivities(
     (objective,) = problem.objectives
     level = objective.ratio.value(x)
     excess, matrix = objective.ratio.excess(level), problem.region.matrix
-    duals = Oracle(problem.region, gateway, with_duals=True).maximize(Query(excess)).duals
+    duals = LinearSolver(problem.region, backend, with_duals=True).maximize(Query(excess)).duals
     if duals is None:
         return [], []
     factor = objective.sign / objective.ratio.at(level).denominator(x)

@@ -14,8 +14,8 @@ from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
 from pyomo_fuzzyfrac.reading.cuts import UPPER
 from pyomo_fuzzyfrac.reading.records import Record
-from pyomo_fuzzyfrac.solvers.oracle import Oracle
-from pyomo_fuzzyfrac.solvers.program import Query
+from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver
+from pyomo_fuzzyfrac.solvers.solver_model import Query
 
 
 @dataclass(frozen=True)
@@ -31,9 +31,9 @@ class Oriented:
     if_negative: Quotient | None = None
 
 
-def least(form: Form, oracle: Oracle, exact: bool = False) -> float:
+def least(form: Form, linear_solver: LinearSolver, exact: bool = False) -> float:
     """A lower bound on the form that has the sign of its minimum, from bounds where they do."""
-    region = oracle.region
+    region = linear_solver.region
     lower, upper = region.box
     bound = form.extremes(lower, upper)[0]
     if not exact and bound > -math.inf:
@@ -43,23 +43,23 @@ def least(form: Form, oracle: Oracle, exact: bool = False) -> float:
         )
         if bound >= -1e-14 * form.magnitude(corner):
             return bound if bound > 1e-11 * form.magnitude(corner) else 0.0
-    answer = oracle.maximize(Query(-form))
+    answer = linear_solver.maximize(Query(-form))
     if answer.x is None:
         return -math.inf if answer.status is Status.unbounded else math.inf
     value = form(answer.x)
     return value if abs(value) > 1e-3 * region.noise(form, answer.x) else 0.0
 
 
-def _sign(low: Form, high: Form, oracle: Oracle, name: str) -> tuple[int, float]:
+def _sign(low: Form, high: Form, linear_solver: LinearSolver, name: str) -> tuple[int, float]:
     """The sign of a denominator that lies between two forms, and a floor under its size."""
     tries = [(1, low), (-1, -high)]
-    if high.extremes(*oracle.region.box)[1] <= 0:
+    if high.extremes(*linear_solver.region.box)[1] <= 0:
         tries.reverse()
     if low.is_constant and high.is_constant and low.constant * high.constant == 0:
         raise DenominatorError(f"The denominator of '{name}' is zero. Give it another value.")
     found = {}
     for sign, form in tries:
-        found[sign] = least(form, oracle)
+        found[sign] = least(form, linear_solver)
         if found[sign] >= 0:
             return sign, found[sign] if math.isfinite(found[sign]) else 0.0
     raise DenominatorError(
@@ -69,8 +69,8 @@ def _sign(low: Form, high: Form, oracle: Oracle, name: str) -> tuple[int, float]
     )
 
 
-def orient(record: Record, columns: Columns, oracle: Oracle) -> Oriented:
-    """The body of a record over a denominator whose sign is proven on the oracle's region."""
+def orient(record: Record, columns: Columns, linear_solver: LinearSolver) -> Oriented:
+    """The body of a record over a denominator whose sign is proven on the solver's region."""
     body = record.body
     if isinstance(body, Quotient):
         if body.denominator is None:
@@ -80,7 +80,7 @@ def orient(record: Record, columns: Columns, oracle: Oracle) -> Oriented:
     else:
         numerators, denominators = body.numerators, body.denominators
     low, high = (columns.form(end, record) for end in denominators)
-    sign, floor = _sign(low, high, oracle, record.name)
+    sign, floor = _sign(low, high, linear_solver, record.name)
 
     def ratio(numerator: Affine, denominator: Affine) -> Quotient:
         return Quotient(numerator.times(sign), denominator.times(sign), body.offset)
@@ -95,7 +95,7 @@ def orient(record: Record, columns: Columns, oracle: Oracle) -> Oriented:
     # denominator, and a negative one by the larger.
     numerator, (small, large) = numerators[::sign][body.end], denominators[::sign]
     if_positive, if_negative = (small, large) if body.end == UPPER else (large, small)
-    lowest, highest = (columns.form(numerator, record) * sign).extremes(*oracle.region.box)
+    lowest, highest = (columns.form(numerator, record) * sign).extremes(*linear_solver.region.box)
     if lowest >= 0 or small is large:
         return Oriented(ratio(numerator, if_positive), sign, floor)
     if highest <= 0:

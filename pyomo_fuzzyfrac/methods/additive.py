@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from pyomo_fuzzyfrac.errors import ModelError
-from pyomo_fuzzyfrac.methods.base import Method, Run, check_option
+from pyomo_fuzzyfrac.methods.base import Method, MethodRun, check_option
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.efficiency import restore
+from pyomo_fuzzyfrac.searching.endings import MethodResult, NoPlan, infeasible, no_maximum
 from pyomo_fuzzyfrac.searching.goal_sums import maximize_sum
-from pyomo_fuzzyfrac.searching.outcome import NoPlan, Outcome, infeasible, no_maximum
 from pyomo_fuzzyfrac.searching.relaxation import GoalSum
 from pyomo_fuzzyfrac.searching.search import Optimum
 
@@ -30,7 +30,7 @@ class Additive(Method):
         check_option(self, "floor", 0, 1)
         check_option(self, "gap", 0, 1)
 
-    def _run(self, run: Run) -> Outcome:
+    def _run(self, run: MethodRun) -> MethodResult:
         search, aspired = run.search, run.aspire()
         goals = aspired.goals
         if not any(goal.weight for goal in goals):
@@ -60,4 +60,4 @@ class Additive(Method):
         if optimum.status is Status.feasible:
             message += " The solver's precision did not allow the gap to be closed."
         bound = max(optimum.bound, value)
-        return Outcome(optimum.status, x, value, bound, efficient, message.strip())
+        return MethodResult(optimum.status, x, value, bound, efficient, message.strip())

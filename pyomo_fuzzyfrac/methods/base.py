@@ -15,13 +15,13 @@ from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.problem import Objective
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.efficiency import restore
-from pyomo_fuzzyfrac.searching.outcome import Outcome, StepRecord
+from pyomo_fuzzyfrac.searching.endings import MethodResult, StepRecord
 from pyomo_fuzzyfrac.searching.payoff import Aspirations, aspirations, find_ranges
 from pyomo_fuzzyfrac.searching.search import Search
 
 
 @dataclass(eq=False)
-class Run:
+class MethodRun:
     """One run of a method. What it holds is enough to report on a run that is cut short."""
 
     search: Search
@@ -78,16 +78,16 @@ class Run:
         )
         return restored.x, False, message
 
-    def cut_short(self, message: str) -> Outcome:
+    def cut_short(self, message: str) -> MethodResult:
         """The outcome of a run that a limit or Ctrl-C ended."""
         incumbent = self.search.incumbent
         if incumbent.x is None:
-            return Outcome(Status.stopped, message=f"{message} No valid point had been found.")
+            return MethodResult(Status.stopped, message=f"{message} No valid point had been found.")
         value, bound = incumbent.value, max(incumbent.bound, incumbent.value)
         if self.report is not None:
             value, bound = self.report(incumbent.x, bound)
         message += " This is the best valid point so far."
-        return Outcome(Status.feasible, incumbent.x, value, bound, message=message)
+        return MethodResult(Status.feasible, incumbent.x, value, bound, message=message)
 
 
 class Method(ABC):
@@ -102,7 +102,7 @@ class Method(ABC):
     _reports_deviations: ClassVar[bool] = False
 
     @abstractmethod
-    def _run(self, run: Run) -> Outcome:
+    def _run(self, run: MethodRun) -> MethodResult:
         """Solve. May end early by raising NoPlan."""
 
 

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from pyomo_fuzzyfrac.methods.base import Method, Run
+from pyomo_fuzzyfrac.methods.base import Method, MethodRun
 from pyomo_fuzzyfrac.methods.dinkelbach import optimize_lone, watch_lone
 from pyomo_fuzzyfrac.numeric.criteria import Ratio
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.projection import Projection
-from pyomo_fuzzyfrac.searching.outcome import Outcome
+from pyomo_fuzzyfrac.searching.endings import MethodResult
 from pyomo_fuzzyfrac.searching.search import Search
-from pyomo_fuzzyfrac.solvers.oracle import Oracle
-from pyomo_fuzzyfrac.solvers.program import Query
+from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver
+from pyomo_fuzzyfrac.solvers.solver_model import Query
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class CharnesCooper(Method):
     Dinkelbach's iteration takes over where that LP proves nothing (t = 0), and for integers.
     """
 
-    def _run(self, run: Run) -> Outcome:
+    def _run(self, run: MethodRun) -> MethodResult:
         objective, search = watch_lone(run, self), run.search
         start = None
         if not search.region.has_integers and not objective.ratio.is_linear:
@@ -36,8 +36,8 @@ class CharnesCooper(Method):
 def _scaled_optimum(search: Search, ratio: Ratio) -> Vector | None:
     """The optimum of the LP in y = t·x and t, if it stands for a valid point."""
     projection = Projection(search.region, ratio.denominator)
-    oracle, point = Oracle(projection.region, search.gateway), None
-    with oracle.unless_unsettled():
-        point = oracle.maximize(Query(projection.form(ratio.numerator))).x
+    linear_solver, point = LinearSolver(projection.region, search.backend), None
+    with linear_solver.unless_unsettled():
+        point = linear_solver.maximize(Query(projection.form(ratio.numerator))).x
     x = None if point is None or point[-1] <= 1e-9 else projection.back(point)
     return x if x is not None and search.is_valid(x) else None

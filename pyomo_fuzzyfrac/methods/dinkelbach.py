@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from pyomo_fuzzyfrac.errors import ModelError
-from pyomo_fuzzyfrac.methods.base import Method, Run
+from pyomo_fuzzyfrac.methods.base import Method, MethodRun
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.problem import Objective
 from pyomo_fuzzyfrac.numeric.status import Status
+from pyomo_fuzzyfrac.searching.endings import MethodResult, infeasible, no_maximum
 from pyomo_fuzzyfrac.searching.optimizing import maximize
-from pyomo_fuzzyfrac.searching.outcome import Outcome, infeasible, no_maximum
 from pyomo_fuzzyfrac.searching.payoff import given_limits
 from pyomo_fuzzyfrac.searching.search import Incumbent
 
@@ -19,11 +19,11 @@ from pyomo_fuzzyfrac.searching.search import Incumbent
 class Dinkelbach(Method):
     """Optimise one objective by a few solves over the user's own rows and integers."""
 
-    def _run(self, run: Run) -> Outcome:
+    def _run(self, run: MethodRun) -> MethodResult:
         return optimize_lone(run, watch_lone(run, self))
 
 
-def watch_lone(run: Run, method: Method) -> Objective:
+def watch_lone(run: MethodRun, method: Method) -> Objective:
     """The model's one objective, with the run set up to report on it."""
     problem = run.search.problem
     if len(problem.objectives) != 1 or problem.soft:
@@ -44,7 +44,9 @@ def watch_lone(run: Run, method: Method) -> Objective:
     return objective
 
 
-def optimize_lone(run: Run, objective: Objective, start: Vector | None = None) -> Outcome:
+def optimize_lone(
+    run: MethodRun, objective: Objective, start: Vector | None = None
+) -> MethodResult:
     """Iterate from a valid point, or from nothing, to the optimum."""
     search = run.search
     limits = given_limits(search)
@@ -60,4 +62,4 @@ def optimize_lone(run: Run, objective: Objective, start: Vector | None = None) -
     if optimum.x is None:
         raise no_maximum(f"'{objective.name}'", optimum, objective.sign)
     value = objective.value(optimum.x)
-    return Outcome(Status.optimal, optimum.x, value, value, efficient=True)
+    return MethodResult(Status.optimal, optimum.x, value, value, efficient=True)

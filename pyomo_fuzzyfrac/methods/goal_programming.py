@@ -6,14 +6,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from pyomo_fuzzyfrac.methods.base import Method, Run
+from pyomo_fuzzyfrac.methods.base import Method, MethodRun
 from pyomo_fuzzyfrac.numeric.criteria import Goal, Least, Side
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Row
 from pyomo_fuzzyfrac.numeric.status import Status
+from pyomo_fuzzyfrac.searching.endings import MethodResult, NoPlan, infeasible
 from pyomo_fuzzyfrac.searching.goal_sums import maximize_sum
 from pyomo_fuzzyfrac.searching.optimizing import maximize
-from pyomo_fuzzyfrac.searching.outcome import NoPlan, Outcome, infeasible
 from pyomo_fuzzyfrac.searching.payoff import find_ranges
 from pyomo_fuzzyfrac.searching.relaxation import GoalSum
 from pyomo_fuzzyfrac.searching.search import Incumbent, Optimum, Search
@@ -34,7 +34,7 @@ class GoalProgramming(Method):
     _value_name = "Weighted shortfall"
     _reports_deviations = True
 
-    def _run(self, run: Run) -> Outcome:
+    def _run(self, run: MethodRun) -> MethodResult:
         search = run.search
         x = search.valid_point()
         if x is None:
@@ -72,10 +72,10 @@ class GoalProgramming(Method):
         if status is Status.feasible:
             message += " The solver's precision did not allow optimality to be proven."
         bound = value if status is Status.optimal else 0.0
-        return Outcome(status, x, value, bound, efficient, message.strip())
+        return MethodResult(status, x, value, bound, efficient, message.strip())
 
 
-def _goals(run: Run, x: Vector) -> list[Goal]:
+def _goals(run: MethodRun, x: Vector) -> list[Goal]:
     """The goals that count, each with a span in which its weight applies."""
     search = run.search
     ranges = find_ranges(search, needing_limit=())

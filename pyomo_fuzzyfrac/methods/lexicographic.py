@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from pyomo_fuzzyfrac.methods.base import Method, Run, check_option
+from pyomo_fuzzyfrac.methods.base import Method, MethodRun, check_option
 from pyomo_fuzzyfrac.numeric.criteria import Criterion, Goal, Least, reaching
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.status import Status
+from pyomo_fuzzyfrac.searching.endings import MethodResult, infeasible, no_maximum
 from pyomo_fuzzyfrac.searching.optimizing import maximize
-from pyomo_fuzzyfrac.searching.outcome import Outcome, infeasible, no_maximum
 from pyomo_fuzzyfrac.searching.payoff import given_limits
 from pyomo_fuzzyfrac.searching.search import Incumbent
 
@@ -30,7 +30,7 @@ class Lexicographic(Method):
     def __post_init__(self) -> None:
         check_option(self, "tolerance", 0)
 
-    def _run(self, run: Run) -> Outcome:
+    def _run(self, run: MethodRun) -> MethodResult:
         search, problem = run.search, run.search.problem
         run.aspire_as_given()
         stages: list[tuple[Goal, Criterion, float]] = [
@@ -69,4 +69,4 @@ class Lexicographic(Method):
         assert x is not None
         x, efficient, message = run.make_efficient(x) if self.tolerance else (x, True, "")
         value = first_sign * first.value(x)
-        return Outcome(Status.optimal, x, value, first_sign * bound, efficient, message)
+        return MethodResult(Status.optimal, x, value, first_sign * bound, efficient, message)

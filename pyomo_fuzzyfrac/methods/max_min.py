@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from pyomo_fuzzyfrac.methods.base import Method, Run
+from pyomo_fuzzyfrac.methods.base import Method, MethodRun
 from pyomo_fuzzyfrac.numeric.criteria import Least
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.efficiency import restore
+from pyomo_fuzzyfrac.searching.endings import MethodResult, infeasible, no_maximum
 from pyomo_fuzzyfrac.searching.optimizing import maximize
-from pyomo_fuzzyfrac.searching.outcome import Outcome, infeasible, no_maximum
 from pyomo_fuzzyfrac.searching.search import Incumbent
 
 
@@ -27,7 +27,7 @@ class MaxMin(Method):
 
     _value_name = "Least membership"
 
-    def _run(self, run: Run) -> Outcome:
+    def _run(self, run: MethodRun) -> MethodResult:
         search, aspired = run.search, run.aspire()
         least = Least(aspired.goals)
 
@@ -43,11 +43,11 @@ class MaxMin(Method):
         x = optimum.x
         run.record("raise the least membership", least.value(x), x)
         if not self.refine:
-            return Outcome(Status.optimal, x, least.value(x), least.value(x))
+            return MethodResult(Status.optimal, x, least.value(x), least.value(x))
 
         run.keep(x)
         x = restore(search, [goal.criterion for goal in aspired.goals], x, aspired.held).x
         run.record("raise the other memberships", least.value(x), x)
         x, efficient, message = run.make_efficient(x)
         run.record("push goals beyond their targets", least.value(x), x)
-        return Outcome(Status.optimal, x, least.value(x), least.value(x), efficient, message)
+        return MethodResult(Status.optimal, x, least.value(x), least.value(x), efficient, message)

@@ -6,12 +6,12 @@ import math
 from dataclasses import dataclass
 
 from pyomo_fuzzyfrac.formulating.signs import least
-from pyomo_fuzzyfrac.methods.base import Method, Run, check_option
+from pyomo_fuzzyfrac.methods.base import Method, MethodRun, check_option
 from pyomo_fuzzyfrac.numeric.criteria import BEYOND_LIMIT
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.efficiency import gain_query, gains, restore
-from pyomo_fuzzyfrac.searching.outcome import Outcome, infeasible, no_maximum
+from pyomo_fuzzyfrac.searching.endings import MethodResult, infeasible, no_maximum
 from pyomo_fuzzyfrac.searching.payoff import Aspirations, given_limits
 from pyomo_fuzzyfrac.searching.search import Incumbent, Search
 
@@ -35,7 +35,7 @@ class Parametric(Method):
     def __post_init__(self) -> None:
         check_option(self, "epsilon", 0)
 
-    def _run(self, run: Run) -> Outcome:
+    def _run(self, run: MethodRun) -> MethodResult:
         search, problem = run.search, run.search.problem
         criteria, limits = problem.criteria, given_limits(search)
         x, gain = run.start, math.inf
@@ -53,12 +53,16 @@ class Parametric(Method):
             search.incumbent.x = x
             query = gain_query(search, criteria, x, weights=weights)
             point = search.solve(query, x).x
-            if point is None or not search.is_valid(point) or search.leans_on_guard(point):
+            if (
+                point is None
+                or not search.is_valid(point)
+                or search.is_at_denominator_margin(point)
+            ):
                 break
             y = point[: search.region.size]
             if not any(gains(search, criterion, x, y) for criterion in criteria):
                 run.record("parametric step", 0.0, x)
-                return Outcome(Status.optimal, x, 0.0, 0.0, True, _below_limit(run, x))
+                return MethodResult(Status.optimal, x, 0.0, 0.0, True, _below_limit(run, x))
             x, gain = y, query.objective(point)
             run.record("parametric step", gain, x)
             if gain < self.epsilon * smallest:
@@ -66,7 +70,9 @@ class Parametric(Method):
                     f"Only ε-efficiency is proven: no linear membership can gain {self.epsilon:g} "
                     "without another losing. Lower epsilon to go on."
                 )
-                return Outcome(Status.optimal, x, gain, 0.0, None, message + _below_limit(run, x))
+                return MethodResult(
+                    Status.optimal, x, gain, 0.0, None, message + _below_limit(run, x)
+                )
 
         # The steps lead out of the valid points, or crawl: finish one criterion at a time.
         restored = restore(search, criteria, x)
@@ -75,7 +81,9 @@ class Parametric(Method):
             sign = problem.objectives[place].sign if place < len(problem.objectives) else 1.0
             raise no_maximum(f"'{problem.criterion_names[place]}'", optimum, sign)
         run.record("restore efficiency", 0.0, restored.x)
-        return Outcome(Status.optimal, restored.x, 0.0, 0.0, True, _below_limit(run, restored.x))
+        return MethodResult(
+            Status.optimal, restored.x, 0.0, 0.0, True, _below_limit(run, restored.x)
+        )
 
 
 def _weights(search: Search, aspired: Aspirations, x: Vector) -> list[float]:
@@ -93,11 +101,13 @@ def _smallest_denominator(search: Search) -> float:
     """The least value of any objective's denominator; a degree's counts as 1."""
     problem = search.problem
     forms = [piece.denominator for o in problem.objectives for piece in o.ratio.pieces]
-    floors = [f.constant if f.is_constant else least(f, search.oracle, exact=True) for f in forms]
+    floors = [
+        f.constant if f.is_constant else least(f, search.linear_solver, exact=True) for f in forms
+    ]
     return min(floors + [1.0] * len(problem.soft))
 
 
-def _below_limit(run: Run, x: Vector) -> str:
+def _below_limit(run: MethodRun, x: Vector) -> str:
     given = {name for name, _ in given_limits(run.search)}
     names = [f"'{g.name}'" for g in run.goals if g.name in given and g.progress(x) < -BEYOND_LIMIT]
     return f" From this start, {', '.join(names)} stays beyond its limit." if names else ""

@@ -11,7 +11,7 @@ from pyomo_fuzzyfrac.fuzzy.numbers import FuzzyNumber
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reporting.plots import plot_cuts, plot_goals
 from pyomo_fuzzyfrac.reporting.tables import Report, Table, counted, formatted
-from pyomo_fuzzyfrac.searching.outcome import StepRecord
+from pyomo_fuzzyfrac.searching.endings import StepRecord
 
 _EFFICIENCY = {True: "Pareto-optimal", False: "not Pareto-optimal", None: "efficiency not proven"}
 

@@ -14,7 +14,7 @@ from pyomo_fuzzyfrac.numeric.polyhedron import Row
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.relaxation import Box, GoalSum, Relaxation, Term
 from pyomo_fuzzyfrac.searching.search import Incumbent, Search
-from pyomo_fuzzyfrac.solvers.program import Query
+from pyomo_fuzzyfrac.solvers.solver_model import Query
 
 #: How far a point may fall short of a sum that is held.
 _HELD_SLACK = 1e-8
@@ -83,7 +83,7 @@ class Tree:
     def _explore(self, box: Box, bound: float) -> tuple[float, list[Box]]:
         """A box's bound, and the boxes that take its place."""
         # Where a box is too thin for the solver, the bound so far stands.
-        with self.search.oracle.unless_unsettled():
+        with self.search.linear_solver.unless_unsettled():
             for is_tightened in (False, True):
                 point = self._relax(box)
                 if point is None:
@@ -112,8 +112,8 @@ class Tree:
             base = relaxation.query(search.helper(index), rows, box)
             for end, direction in enumerate((-1.0, 1.0)):
                 query = Query(base.objective * direction, base.rows, base.helpers)
-                with search.oracle.relaxation.unless_unsettled():
-                    answer = search.oracle.relaxation.maximize(query)
+                with search.linear_solver.relaxation.unless_unsettled():
+                    answer = search.linear_solver.relaxation.maximize(query)
                     if answer.status is Status.infeasible:
                         return False
                     if answer.x is not None:
@@ -129,12 +129,12 @@ class Tree:
         return True
 
     def _split(self, box: Box, point: Vector) -> list[Box]:
-        """Halve the box where the relaxation flatters the point most."""
+        """Halve the box where the relaxation overestimates the point most."""
         size = self.search.region.size
         x, helpers = point[:size], point[size:]
         undefined = not self.search.is_valid(x)
 
-        def flattery(term: Term) -> float:
+        def overestimate(term: Term) -> float:
             lower, upper = box[term.progress]
             if upper - lower < 1e-9:
                 return -math.inf
@@ -142,8 +142,8 @@ class Tree:
                 return term.share * (upper - lower) * (not term.goal.is_linear)
             return term.share * (helpers[term.value] - term.owner.term(term.goal, x))
 
-        term = max(self.relaxation.terms, key=flattery)
-        if flattery(term) <= 0:
+        term = max(self.relaxation.terms, key=overestimate)
+        if overestimate(term) <= 0:
             return []
         index = term.progress
         lower, upper = box[index]
@@ -165,7 +165,7 @@ class Tree:
                 box[index] = np.clip([centre - radius, centre + radius], *box[index])
             for index, form in self.relaxation.denominator_forms.items():
                 box[index] = form(x) * (1 - 5 * radius), form(x) * (1 + 5 * radius)
-            with self.search.oracle.unless_unsettled():
+            with self.search.linear_solver.unless_unsettled():
                 self._relax(box)
 
 

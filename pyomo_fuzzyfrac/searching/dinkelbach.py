@@ -11,9 +11,9 @@ from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Row, receding
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.search import Optimum, Search
-from pyomo_fuzzyfrac.solvers.gateway import Stopped
-from pyomo_fuzzyfrac.solvers.oracle import Answer, Unsettled
-from pyomo_fuzzyfrac.solvers.program import Query
+from pyomo_fuzzyfrac.solvers.backend import Stopped
+from pyomo_fuzzyfrac.solvers.linear_solver import Answer, Unsettled
+from pyomo_fuzzyfrac.solvers.solver_model import Query
 
 _INFEASIBLE = Optimum(Status.infeasible)
 _UNBOUNDED = Optimum(Status.unbounded, bound=math.inf)
@@ -147,7 +147,7 @@ class _Iteration:
         top, bottom = ratio.numerator.without_constant(), ratio.denominator.without_constant()
         size = region.typical(bottom)
         rows = [*receding(self.rows), Row(bottom, size, size)]
-        ray = self.search.oracle.cone.maximize(Query(top, rows)).x
+        ray = self.search.linear_solver.cone.maximize(Query(top, rows)).x
         if ray is None:
             return False
         asymptote = top(ray) / bottom(ray)

@@ -11,7 +11,7 @@ from pyomo_fuzzyfrac.numeric.polyhedron import Row
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.optimizing import maximize
 from pyomo_fuzzyfrac.searching.search import Optimum, Search
-from pyomo_fuzzyfrac.solvers.program import Query
+from pyomo_fuzzyfrac.solvers.solver_model import Query
 
 
 def gain_query(
@@ -85,7 +85,7 @@ def dominating_point(
         return None, True
     if not search.is_valid(y):
         y, is_vertex = (x + y) / 2, False
-    is_final = is_vertex and not search.leans_on_guard(y)
+    is_final = is_vertex and not search.is_at_denominator_margin(y)
     return y, is_final and all(criterion.is_linear for criterion in criteria)
 
 

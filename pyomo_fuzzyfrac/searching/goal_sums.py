@@ -42,7 +42,7 @@ def maximize_sum(
     # The relaxation is weak where denominators shrink to zero or grow for ever. Scaled so that
     # their sum is fixed, they can no longer do either together, and infinity lies at t = 0.
     projection = Projection(region, total(d * (1 / d.magnitude(region.scale)) for d in bottoms))
-    scaled = Search(projection.problem(problem), search.gateway)
+    scaled = Search(projection.problem(problem), search.backend)
     sums = [replace(s, goals=[*map(projection.goal, s.goals)]) for s in (goal_sum, *held)]
     tree = Tree(scaled, sums[0], projection.rows(rows), projection.forward(start), gap, sums[1:])
     try:

@@ -15,7 +15,7 @@ from pyomo_fuzzyfrac.numeric.polyhedron import Row
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.attainment import settle
 from pyomo_fuzzyfrac.searching.search import Optimum, Search
-from pyomo_fuzzyfrac.solvers.program import Query
+from pyomo_fuzzyfrac.solvers.solver_model import Query
 
 #: The degree is found to within this.
 _PRECISION = 1e-9

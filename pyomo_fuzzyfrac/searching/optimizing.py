@@ -24,8 +24,8 @@ def maximize(
         optimum = maximize_ratio(search, criterion, rows, start, on_step)
     else:
         optimum = maximize_least(search, criterion, rows, start)
-    if optimum.x is not None and search.leans_on_guard(optimum.x):
-        # With the integers fixed, the guard can go, and what lies behind it shows.
+    if optimum.x is not None and search.is_at_denominator_margin(optimum.x):
+        # With the integers fixed, the margin can go, and what lies behind it shows.
         search.incumbent.bound = criterion.cap
         return maximize(search.slice_at(optimum.x), criterion, rows, optimum.x, on_step)
     return optimum

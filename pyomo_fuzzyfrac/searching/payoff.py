@@ -12,8 +12,8 @@ from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Row
 from pyomo_fuzzyfrac.numeric.problem import Objective
 from pyomo_fuzzyfrac.numeric.status import Status
+from pyomo_fuzzyfrac.searching.endings import infeasible
 from pyomo_fuzzyfrac.searching.optimizing import maximize, maximize_in_order
-from pyomo_fuzzyfrac.searching.outcome import infeasible
 from pyomo_fuzzyfrac.searching.search import Optimum, Search
 
 

@@ -15,15 +15,15 @@ from pyomo_fuzzyfrac.numeric.forms import Form, Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Row
 from pyomo_fuzzyfrac.numeric.problem import Denominator, Problem
 from pyomo_fuzzyfrac.numeric.status import Status
-from pyomo_fuzzyfrac.solvers.gateway import Gateway, Stopped
-from pyomo_fuzzyfrac.solvers.oracle import Answer, Oracle
-from pyomo_fuzzyfrac.solvers.program import Query
+from pyomo_fuzzyfrac.solvers.backend import Backend, Stopped
+from pyomo_fuzzyfrac.solvers.linear_solver import Answer, LinearSolver
 from pyomo_fuzzyfrac.solvers.sifting import Sifter, is_wide
+from pyomo_fuzzyfrac.solvers.solver_model import Query
 
 #: A denominator below this share of its typical term counts as zero.
 _VANISHING = 1e-8
 #: How far a MILP keeps such a denominator from zero, as a share of its typical term.
-_GUARD = 1e-4
+_MARGIN = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,29 +63,29 @@ class Incumbent:
 class Search:
     """Solves queries over a problem. A point is valid if every denominator is positive there."""
 
-    def __init__(self, problem: Problem, gateway: Gateway) -> None:
-        self.problem, self.region, self.gateway = problem, problem.region, gateway
+    def __init__(self, problem: Problem, backend: Backend) -> None:
+        self.problem, self.region, self.backend = problem, problem.region, backend
         self.incumbent = Incumbent()
         #: The denominators that may touch zero.
         self.open = [known for known in problem.denominators if known.floor <= 0]
         self._typical = {known: self.region.typical(known.form) for known in self.open}
-        self._guards: dict[Denominator, float] = {}
-        guards = []
+        self._margins: dict[Denominator, float] = {}
+        margins = []
         if self.region.has_integers:
             # Between integer points there is no sliding away from a zero, so it is cut off.
             for known in self.open:
                 step = self.region.step(known.form)
                 if step is None:
-                    step = self._guards[known] = _GUARD * self._typical[known]
-                guards.append(Row(known.form, step))
-        self._guard_rows = guards
-        self._sifter = Sifter(self.region, gateway) if is_wide(self.region) else None
+                    step = self._margins[known] = _MARGIN * self._typical[known]
+                margins.append(Row(known.form, step))
+        self._margin_rows = margins
+        self._sifter = Sifter(self.region, backend) if is_wide(self.region) else None
 
     @cached_property
-    def oracle(self) -> Oracle:
-        """The oracle over the feasible set."""
+    def linear_solver(self) -> LinearSolver:
+        """The solver over the feasible set."""
         region = with_tight_switches(self.region) if self.region.has_integers else self.region
-        return Oracle(region.with_rows(self._guard_rows), self.gateway)
+        return LinearSolver(region.with_rows(self._margin_rows), self.backend)
 
     def helper(self, index: int) -> Form:
         """The helper variable of a query that has this index."""
@@ -104,7 +104,9 @@ class Search:
                 answer = self._sifter.maximize(query, enough, witness)
             if answer is None:
                 answer = (
-                    self.oracle.maximize(query) if witness is None else self._hold(query, witness)
+                    self.linear_solver.maximize(query)
+                    if witness is None
+                    else self._hold(query, witness)
                 )
         except Stopped as stop:
             if stop.x is not None:
@@ -127,12 +129,12 @@ class Search:
                     lower = min(row.lower, form(witness)) if own.all() else row.lower
                     row = Row(row.form, lower - slack * self.region.noise(form, witness))
                 rows.append(row)
-            with self.oracle.unless_unsettled() if slack < 1e2 else nullcontext():
-                answer = self.oracle.maximize(replace(query, rows=rows), reachable)
+            with self.linear_solver.unless_unsettled() if slack < 1e2 else nullcontext():
+                answer = self.linear_solver.maximize(replace(query, rows=rows), reachable)
                 if answer.status is not Status.infeasible:
                     return answer
         raise SolverError(
-            f"The solver '{self.gateway.name}' calls a problem infeasible that has a known "
+            f"The solver '{self.backend.name}' calls a problem infeasible that has a known "
             "feasible point. Try another solver."
         )
 
@@ -159,9 +161,9 @@ class Search:
             return 0.0
         return min((d.form(x) / size for d, size in self._typical.items()), default=math.inf)
 
-    def leans_on_guard(self, x: Vector) -> bool:
-        """Whether only the guard keeps a denominator of a MILP from zero at `x`."""
-        return any(known.form(x) <= 2 * guard for known, guard in self._guards.items())
+    def is_at_denominator_margin(self, x: Vector) -> bool:
+        """Whether only its margin keeps a denominator of a MILP from zero at `x`."""
+        return any(known.form(x) <= 2 * margin for known, margin in self._margins.items())
 
     def valid_point(self, rows: Sequence[Row] = (), witness: Vector | None = None) -> Vector | None:
         """A valid point that meets the rows, well away from zero denominators, if there is one."""
@@ -174,7 +176,7 @@ class Search:
 
     def slice_at(self, x: Vector) -> Search:
         """The search over the points that have the integers of `x`."""
-        search = Search(replace(self.problem, region=self.region.slice_at(x)), self.gateway)
+        search = Search(replace(self.problem, region=self.region.slice_at(x)), self.backend)
         search.incumbent = self.incumbent
         return search
 

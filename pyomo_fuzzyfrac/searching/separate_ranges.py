@@ -7,10 +7,10 @@ import math
 from pyomo_fuzzyfrac.errors import DenominatorError
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector
 from pyomo_fuzzyfrac.numeric.status import Status
-from pyomo_fuzzyfrac.searching.outcome import infeasible, no_maximum
+from pyomo_fuzzyfrac.searching.endings import infeasible, no_maximum
 from pyomo_fuzzyfrac.searching.payoff import Payoff
 from pyomo_fuzzyfrac.searching.search import Optimum, Search
-from pyomo_fuzzyfrac.solvers.program import Query
+from pyomo_fuzzyfrac.solvers.solver_model import Query
 
 
 def fill_separately(search: Search, table: Payoff) -> None:

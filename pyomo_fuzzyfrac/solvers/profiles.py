@@ -33,7 +33,7 @@ class Profile:
     #: Whether its plugin loads a point into a model much faster than it returns one.
     loads_faster: bool = False
 
-    def patience(self, is_mip: bool, attempt: int, entries: int) -> float:
+    def seconds_before_retry(self, is_mip: bool, attempt: int, entries: int) -> float:
         """The seconds after which an attempt is given up for the next, far above its usual time."""
         is_last = attempt == self.attempts(is_mip) - 1
         return 1 + entries // 500 if self.may_cycle and not is_mip and not is_last else math.inf

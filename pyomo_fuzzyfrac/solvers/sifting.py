@@ -12,9 +12,9 @@ import numpy as np
 
 from pyomo_fuzzyfrac.numeric.forms import Form, Mask, Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
-from pyomo_fuzzyfrac.solvers.gateway import Gateway, Stopped
-from pyomo_fuzzyfrac.solvers.oracle import Answer, Oracle
-from pyomo_fuzzyfrac.solvers.program import Query, with_helpers
+from pyomo_fuzzyfrac.solvers.backend import Backend, Stopped
+from pyomo_fuzzyfrac.solvers.linear_solver import Answer, LinearSolver
+from pyomo_fuzzyfrac.solvers.solver_model import Query, with_helpers
 
 #: Sifting pays from this many columns, if there are also this many for each row.
 _FEWEST_COLUMNS, _COLUMNS_PER_ROW = 20_000, 25
@@ -31,8 +31,8 @@ def is_wide(region: Polyhedron) -> bool:
 class Sifter:
     """Keeps the working set from one query to the next."""
 
-    def __init__(self, region: Polyhedron, gateway: Gateway) -> None:
-        self._region, self._gateway = region, gateway
+    def __init__(self, region: Polyhedron, backend: Backend) -> None:
+        self._region, self._backend = region, backend
         # A column that is left out stands at zero.
         self._working: Mask = region.lower != 0
         self._is_seeded = False
@@ -95,9 +95,9 @@ class Sifter:
 
         rows = [Row(narrowed(row.form), row.lower, row.upper) for row in whole.rows]
         parts = whole.lower[kept], whole.upper[kept], whole.integer[kept], whole.scale[kept]
-        oracle = Oracle(Polyhedron(*parts, rows), self._gateway, with_duals=True)
+        linear_solver = LinearSolver(Polyhedron(*parts, rows), self._backend, with_duals=True)
         try:
-            answer = oracle.maximize(Query(narrowed(objective)))
+            answer = linear_solver.maximize(Query(narrowed(objective)))
         except Stopped as stop:
             raise Stopped(None if stop.x is None else widened(stop.x)) from None
         return answer if answer.x is None else replace(answer, x=widened(answer.x))

@@ -12,11 +12,11 @@ from itertools import pairwise
 from typing import Any
 
 from pyomo_fuzzyfrac.errors import FuzzyFracError, ModelError, SolverError
-from pyomo_fuzzyfrac.solvers.gateway import Gateway, Stopped
+from pyomo_fuzzyfrac.solvers.backend import Backend, Stopped
 from pyomo_fuzzyfrac.solvers.output_lock import recover_output_lock
 
 #: Yields one result per task, in order. It runs in a worker, so it must be picklable.
-Work = Callable[[Gateway, Sequence[Any]], Iterator[Any]]
+Work = Callable[[Backend, Sequence[Any]], Iterator[Any]]
 
 # Pyomo is not thread-safe, so the threads of one process take turns.
 _ONE_AT_A_TIME = threading.Lock()
@@ -39,7 +39,7 @@ def checked_executor(executor: Any) -> Executor | None:
 
 
 def distribute(
-    executor: Executor, work: Work, gateway: Gateway, tasks: Sequence[Any]
+    executor: Executor, work: Work, backend: Backend, tasks: Sequence[Any]
 ) -> Iterator[tuple[int, Any]]:
     """Yield each task's place and result. Neighbouring tasks share a worker and its warm start."""
     count = min(len(tasks), getattr(executor, "_max_workers", None) or os.cpu_count() or 1)
@@ -48,11 +48,11 @@ def distribute(
     is_complete = True
     try:
         for start, end in pairwise(edges):
-            parcel = _packed(work, replace(gateway, solves=0), tasks[start:end])
+            parcel = _packed(work, replace(backend, solves=0), tasks[start:end])
             futures[executor.submit(_run_chunk, parcel)] = start
         for future in as_completed(futures):
             delivery = future.result()
-            gateway.solves += delivery.solves
+            backend.solves += delivery.solves
             is_complete &= delivery.is_complete
             yield from enumerate(delivery.results, futures[future])
     except FuzzyFracError:
@@ -81,11 +81,11 @@ def _packed(*contents: Any) -> bytes:
 
 
 def _run_chunk(parcel: bytes) -> _Delivery:
-    work, gateway, tasks = pickle.loads(parcel)
+    work, backend, tasks = pickle.loads(parcel)
     results: list[Any] = []
     with _ONE_AT_A_TIME:
         try:
-            results.extend(work(gateway, tasks))
+            results.extend(work(backend, tasks))
         except (Stopped, KeyboardInterrupt):
-            return _Delivery(results, gateway.solves, is_complete=False)
-    return _Delivery(results, gateway.solves, is_complete=True)
+            return _Delivery(results, backend.solves, is_complete=False)
+    return _Delivery(results, backend.solves, is_complete=True)

@@ -14,8 +14,8 @@ from pyomo.core.base.transformation import ReverseTransformationToken, Transform
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.reading.reader import read, require_concrete
 from pyomo_fuzzyfrac.reading.steps import Step, label, step_blocks, step_of, steps_of
-from pyomo_fuzzyfrac.searching.outcome import NoPlan
-from pyomo_fuzzyfrac.solvers.gateway import Gateway
+from pyomo_fuzzyfrac.searching.endings import NoPlan
+from pyomo_fuzzyfrac.solvers.backend import Backend
 from pyomo_fuzzyfrac.transformations.draft import Draft
 from pyomo_fuzzyfrac.transformations.staleness import take_note
 
@@ -89,7 +89,7 @@ class Rewrite(Transformation):
 
     def _draft(self, reading: Any, chosen: dict[str, Any], solver: Any) -> Draft:
         step = Step(self.NAME, {})
-        draft = Draft(reading, step, Gateway(solver))
+        draft = Draft(reading, step, Backend(solver))
         try:
             self._write(draft, **chosen)
         except NoPlan as ending:

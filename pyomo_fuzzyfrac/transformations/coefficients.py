@@ -41,8 +41,8 @@ def _one_ratio(draft: Draft, formulation: Formulation, record: Record) -> Quotie
     if oriented.if_negative is None:
         return oriented.quotient
     numerator = formulation.columns.form(oriented.quotient.numerator, record)
-    oracle = formulation.oracle
-    can_rise, can_fall = least(-numerator, oracle) < 0, least(numerator, oracle) < 0
+    linear_solver = formulation.linear_solver
+    can_rise, can_fall = least(-numerator, linear_solver) < 0, least(numerator, linear_solver) < 0
     if isinstance(record, ObjectiveRecord):
         is_negative = not can_rise if record.maximize else can_fall
         matters = len(formulation.problem.criteria) > 1

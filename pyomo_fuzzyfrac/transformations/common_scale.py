@@ -17,8 +17,8 @@ from pyomo_fuzzyfrac.numeric.polyhedron import Row
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient, read_quotient
 from pyomo_fuzzyfrac.reading.records import ObjectiveRecord
+from pyomo_fuzzyfrac.searching.endings import infeasible
 from pyomo_fuzzyfrac.searching.optimizing import maximize
-from pyomo_fuzzyfrac.searching.outcome import infeasible
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.transformations.base import Rewrite, options
 from pyomo_fuzzyfrac.transformations.draft import Draft
@@ -65,7 +65,7 @@ def _top_and_bottom(
     quotient = formulation.oriented[objective].quotient
     top = quotient.excess().times(1 if objective.maximize else -1)
     bottom = quotient.denominator or Affine(constant=1)
-    is_negative = least(-formulation.columns.form(top, objective), formulation.oracle) > 0
+    is_negative = least(-formulation.columns.form(top, objective), formulation.linear_solver) > 0
     draft.assume(f"the sign of '{objective.name}'", -1 if is_negative else 1)
     return (bottom, top.times(-1)) if is_negative else (top, bottom)
 
@@ -75,7 +75,7 @@ def _targets(
 ) -> list[float]:
     objectives = draft.reading.objectives
     if isinstance(wanted, str) and wanted in ("scaled", "ratio"):
-        search = Search(formulation.problem, draft.gateway)
+        search = Search(formulation.problem, draft.backend)
         rivals = [ratio.denominator for ratio in ratios] if wanted == "scaled" else []
         targets = [_best(search, ratio, rivals) for ratio in ratios]
     else:

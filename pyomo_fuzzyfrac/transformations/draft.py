@@ -24,14 +24,14 @@ from pyomo_fuzzyfrac.reading.records import (
     RowRecord,
 )
 from pyomo_fuzzyfrac.reading.steps import STEP_ATTRIBUTE, Step
-from pyomo_fuzzyfrac.solvers.gateway import Gateway
+from pyomo_fuzzyfrac.solvers.backend import Backend
 
 
 class Draft:
     """The new block of one transformation, and the record of what it stands in for."""
 
-    def __init__(self, reading: Reading, step: Step, gateway: Gateway) -> None:
-        self.reading, self.step, self.gateway = reading, step, gateway
+    def __init__(self, reading: Reading, step: Step, backend: Backend) -> None:
+        self.reading, self.step, self.backend = reading, step, backend
         self.block = pyo.Block(concrete=True)
         #: Crisp bounds to put in the place of fuzzy ones.
         self.bounds: list[tuple[Any, Any, Any]] = []
@@ -63,7 +63,7 @@ class Draft:
 
     def formulate(self, reading: Reading | None = None, stretch: float = 1.0) -> Formulation:
         """The numeric problem. The signs that it proves become premises of the block."""
-        formulation = Formulation(reading or self.reading, self.gateway, stretch)
+        formulation = Formulation(reading or self.reading, self.backend, stretch)
         for record, oriented in formulation.oriented.items():
             if record.is_ratio:
                 self.assume(f"the sign of the denominator of '{record.name}'", oriented.sign)

@@ -53,7 +53,7 @@ class EpsilonConstraint(Rewrite):
 
         formulation = draft.formulate()
         if len(levels) < len(names) - 1:
-            ranges = find_ranges(Search(formulation.problem, draft.gateway))
+            ranges = find_ranges(Search(formulation.problem, draft.backend))
             levels = {o.name: o.sign * limit for o, (_, limit) in ranges.items()} | levels
         held = [objective for objective in objectives if objective.name != primary]
         block = draft.block

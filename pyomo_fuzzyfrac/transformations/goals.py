@@ -93,7 +93,7 @@ class GoalBlock:
 
     def _objectives(self, needing_limit: Collection[Any] | None) -> list[WrittenGoal]:
         formulation: Formulation = self._formulation
-        ranges = find_ranges(Search(formulation.problem, self._draft.gateway), needing_limit)
+        ranges = find_ranges(Search(formulation.problem, self._draft.backend), needing_limit)
         goals = []
         for record, (objective, found) in zip(formulation.reading.objectives, ranges.items()):
             sense = AT_LEAST if record.maximize else AT_MOST

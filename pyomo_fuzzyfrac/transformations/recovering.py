@@ -18,7 +18,7 @@ from pyomo_fuzzyfrac.reading.coefficients import number
 from pyomo_fuzzyfrac.reading.reader import read, require_concrete
 from pyomo_fuzzyfrac.reading.steps import Step, step_of, steps_of
 from pyomo_fuzzyfrac.searching.search import Search
-from pyomo_fuzzyfrac.solvers.gateway import Gateway
+from pyomo_fuzzyfrac.solvers.backend import Backend
 from pyomo_fuzzyfrac.transformations.staleness import require_current
 
 
@@ -107,10 +107,10 @@ def _verify(model: Any, before: Step | None, tidy: bool) -> None:
     reading = read(model, before)
     if reading.first_fuzzy() is not None:
         raise ModelError(f"'{reading.first_fuzzy()}' is still fuzzy. Apply 'fuzzyfrac.rank' first.")
-    gateway = Gateway(before.options.get("solver", "highs") if before else "highs")
+    backend = Backend(before.options.get("solver", "highs") if before else "highs")
     stretch = np.inf if before and before.name == "goal_programming" else 1.0
-    formulation = Formulation(reading, gateway, stretch)
-    columns, search = formulation.columns, Search(formulation.problem, gateway)
+    formulation = Formulation(reading, backend, stretch)
+    columns, search = formulation.columns, Search(formulation.problem, backend)
     values = columns.current()
     if values.size and np.isnan(values).all():
         raise ModelError("The transformed model has no solution to recover. Solve it first.")

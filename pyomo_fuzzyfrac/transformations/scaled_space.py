@@ -217,9 +217,10 @@ class ScaledSpace:
                 draft.add_row(f"{key}.on", z >= t - largest_t * (1 - b), "integer")
 
     def _largest_t(self, normalisers: Sequence[Form]) -> float:
-        region, oracle = self._region, self._formulation.oracle
+        region, linear_solver = self._region, self._formulation.linear_solver
         floors = [
-            max(least(form, oracle, exact=True), region.step(form) or 0) for form in normalisers
+            max(least(form, linear_solver, exact=True), region.step(form) or 0)
+            for form in normalisers
         ]
         if max(floors) <= 0:
             raise self._draft.refuse(
@@ -239,7 +240,7 @@ class ScaledSpace:
         for sign, declared, implied in zip((1, -1), (region.lower, region.upper), region.box):
             end = declared[column] if abs(declared[column]) <= 1024 else implied[column]
             if math.isinf(end):
-                relaxation = self._formulation.oracle.relaxation
+                relaxation = self._formulation.linear_solver.relaxation
                 end = sign * least(Form.of_column(column) * sign, relaxation, exact=True)
                 end = 0.0 if sign * end == math.inf else end
             ends.append(end)

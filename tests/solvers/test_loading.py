@@ -4,13 +4,13 @@ import random
 
 import pytest
 
-from pyomo_fuzzyfrac.solvers import program
+from pyomo_fuzzyfrac.solvers import solver_model
 from tests.support import enumeration
 
 
 @pytest.mark.parametrize("method", ["dinkelbach", "charnes_cooper"])
 def test_every_status_equals_enumeration(monkeypatch, method):
-    monkeypatch.setattr(program, "_MANY_VARIABLES", 0)
+    monkeypatch.setattr(solver_model, "_MANY_VARIABLES", 0)
     statuses = set()
     for seed in range(80):
         case = enumeration.random_case(random.Random(seed))

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from pyomo_fuzzyfrac.methods.fronts.probing import Finding, Probe
+from pyomo_fuzzyfrac.methods.fronts.probing import Probe, ProbeResult
 from pyomo_fuzzyfrac.methods.fronts.sweep import Sweep
 from pyomo_fuzzyfrac.numeric.criteria import Ratio
 
@@ -28,8 +28,8 @@ def sample_curve(sweep: Sweep, primary: int, wanted: int) -> bool:
     #: The lowest level that is known to lead to each point.
     reached_from = {end: end.values[other] for end in ends}
     #: The points with no other point just before them, and those where bisection found none.
-    closed: set[Finding] = set()
-    bisected: set[Finding] = set()
+    closed: set[ProbeResult] = set()
+    bisected: set[ProbeResult] = set()
 
     def probe(level: float, **options: object) -> Probe:
         return sweep.probe(primary, {other: level}, is_tight=is_tight, may_merge=True, **options)
@@ -39,14 +39,14 @@ def sample_curve(sweep: Sweep, primary: int, wanted: int) -> bool:
     probes = [probe(level) for level in (levels[::-1] if is_tight else levels)]
     while True:
         known = set(sweep.points)
-        for asked, finding in zip(probes, sweep.run(probes)):
-            if finding.optimum.x is not None:
+        for asked, probed in zip(probes, sweep.run(probes)):
+            if probed.optimum.x is not None:
                 level = asked.levels[other]
-                reached_from[finding] = min(reached_from.get(finding, level), level)
+                reached_from[probed] = min(reached_from.get(probed, level), level)
                 if asked.beaten:
-                    closed.add(finding)
-                elif finding in known:
-                    bisected.add(finding)
+                    closed.add(probed)
+                elif probed in known:
+                    bisected.add(probed)
         ordered = sorted(sweep.points, key=lambda point: point.values[other])
         gaps = [(left, right) for left, right in pairwise(ordered) if right not in closed]
         if not gaps or sweep.misses:

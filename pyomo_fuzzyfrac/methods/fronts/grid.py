@@ -8,7 +8,7 @@ from itertools import product
 
 import numpy as np
 
-from pyomo_fuzzyfrac.methods.fronts.probing import Finding, Probe
+from pyomo_fuzzyfrac.methods.fronts.probing import Probe, ProbeResult
 from pyomo_fuzzyfrac.methods.fronts.sweep import Sweep
 
 #: The grid stops growing at this many nodes per wanted point.
@@ -20,7 +20,7 @@ def grid_probes(sweep: Sweep, primary: int, levels: Mapping[int, Sequence[float]
     return [sweep.probe(primary, dict(zip(levels, node))) for node in product(*levels.values())]
 
 
-def sample_surface(sweep: Sweep, primary: int, wanted: int) -> list[Finding]:
+def sample_surface(sweep: Sweep, primary: int, wanted: int) -> list[ProbeResult]:
     """Refine a grid until it yields enough points, and keep the `wanted` best spread."""
     sweep.ends()
     others = [place for place in range(len(sweep.criteria)) if place != primary]
@@ -42,7 +42,7 @@ def sample_surface(sweep: Sweep, primary: int, wanted: int) -> list[Finding]:
     return _spread(sweep.points, wanted)
 
 
-def _spread(points: Sequence[Finding], wanted: int) -> list[Finding]:
+def _spread(points: Sequence[ProbeResult], wanted: int) -> list[ProbeResult]:
     """The best and worst of each criterion, then always the point furthest from those kept."""
     # Sorted first, so that the order in which workers delivered makes no difference.
     points = sorted(points, key=lambda point: [float(f"{v:.9g}") for v in point.values])

@@ -13,7 +13,7 @@ from pyomo_fuzzyfrac.numeric.problem import Problem
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.optimizing import maximize_in_order
 from pyomo_fuzzyfrac.searching.search import Optimum, Search
-from pyomo_fuzzyfrac.solvers.gateway import Gateway
+from pyomo_fuzzyfrac.solvers.backend import Backend
 
 #: Where data have no common step, values this close, relative to a coefficient, count as equal.
 _RESOLUTION = 1e-6
@@ -45,7 +45,7 @@ class Probe:
 
 
 @dataclass(frozen=True, eq=False)
-class Finding:
+class ProbeResult:
     """What a probe found: an efficient point, or how it failed and on which criterion."""
 
     probe: Probe
@@ -71,26 +71,26 @@ class ProbeWork:
 
     problem: Problem
 
-    def __call__(self, gateway: Gateway, probes: Sequence[Probe]) -> Iterator[Finding]:
-        return run_probes(Search(self.problem, gateway), probes)
+    def __call__(self, backend: Backend, probes: Sequence[Probe]) -> Iterator[ProbeResult]:
+        return run_probes(Search(self.problem, backend), probes)
 
 
-def run_probes(search: Search, probes: Sequence[Probe]) -> Iterator[Finding]:
+def run_probes(search: Search, probes: Sequence[Probe]) -> Iterator[ProbeResult]:
     """Solve the probes in order, each with the help of those before it."""
     criteria = front_criteria(search.problem)
-    found: list[Finding] = []
+    found: list[ProbeResult] = []
     for probe in probes:
-        known = next((finding for finding in reversed(found) if finding.settles(probe)), None)
+        known = next((probed for probed in reversed(found) if probed.settles(probe)), None)
         if known is None:
             found.append(_solve(search, criteria, probe, found[-1] if found else None))
             yield found[-1]
         else:
-            yield Finding(probe, known.optimum, known.criterion, known.values)
+            yield ProbeResult(probe, known.optimum, known.criterion, known.values)
 
 
 def _solve(
-    search: Search, criteria: list[Criterion], probe: Probe, last: Finding | None
-) -> Finding:
+    search: Search, criteria: list[Criterion], probe: Probe, last: ProbeResult | None
+) -> ProbeResult:
     rows: list[Row] = []
     for place, (criterion, level) in enumerate(zip(criteria, probe.levels)):
         if place in probe.beaten:
@@ -105,7 +105,7 @@ def _solve(
     merged = _merged(search.region, criteria, probe) if probe.may_merge else None
     optimum, stage = maximize_in_order(search, stages if merged is None else [merged], rows, start)
     values = () if optimum.x is None else [criterion.value(optimum.x) for criterion in criteria]
-    return Finding(probe, optimum, order[stage], values)
+    return ProbeResult(probe, optimum, order[stage], values)
 
 
 def _least_gain(region: Polyhedron, criterion: Criterion, row: Form, x: Vector) -> float | None:

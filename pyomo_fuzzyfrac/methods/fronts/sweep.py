@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from pyomo_fuzzyfrac.methods.fronts.probing import (
-    Finding,
     Probe,
+    ProbeResult,
     ProbeWork,
     front_criteria,
     run_probes,
@@ -19,7 +19,7 @@ from pyomo_fuzzyfrac.methods.fronts.probing import (
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.efficiency import gains
-from pyomo_fuzzyfrac.searching.outcome import NoPlan, infeasible, no_maximum
+from pyomo_fuzzyfrac.searching.endings import NoPlan, infeasible, no_maximum
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.solvers.workers import distribute
 
@@ -37,11 +37,11 @@ class Sweep:
         self.criteria = front_criteria(problem)
         self.names = [o.name for o in problem.objectives] + [SATISFACTION] * bool(problem.soft)
         self.signs = [o.sign for o in problem.objectives] + [1.0] * bool(problem.soft)
-        self.points: list[Finding] = []
+        self.points: list[ProbeResult] = []
         #: The probes whose optimum is unbounded or not attained.
-        self.misses: list[Finding] = []
+        self.misses: list[ProbeResult] = []
         self._ideal: list[float] = []
-        self._findings: list[Finding] = []
+        self._results: list[ProbeResult] = []
         self._values = np.zeros((0, len(self.criteria)))
 
     @property
@@ -66,49 +66,49 @@ class Sweep:
         every = [levels.get(place, -math.inf) for place in range(len(self.criteria))]
         return Probe(primary, every, ideal=self._ideal, **options)
 
-    def run(self, probes: Sequence[Probe]) -> list[Finding]:
-        """Each probe's finding. One that repeats a point is given as that point's first finding."""
-        results: dict[int, Finding] = {}
+    def run(self, probes: Sequence[Probe]) -> list[ProbeResult]:
+        """Each probe's result. One that repeats a point is given as that point's first result."""
+        results: dict[int, ProbeResult] = {}
         for place, probe in enumerate(probes):
-            known = (finding for finding in self._findings if finding.settles(probe))
-            if not probe.beaten and (finding := next(known, None)):
-                results[place] = finding
+            known = (probed for probed in self._results if probed.settles(probe))
+            if not probe.beaten and (probed := next(known, None)):
+                results[place] = probed
         places = [place for place in range(len(probes)) if place not in results]
         pending = [probes[place] for place in places]
-        solved: Iterator[tuple[int, Finding]]
+        solved: Iterator[tuple[int, ProbeResult]]
         if self.executor is None:
             solved = enumerate(run_probes(self.search, pending))
         else:
             work = ProbeWork(self.search.problem)
-            solved = distribute(self.executor, work, self.search.gateway, pending)
-        for index, finding in solved:
-            self._findings.append(finding)
-            results[places[index]] = self._distinct(finding)
+            solved = distribute(self.executor, work, self.search.backend, pending)
+        for index, probed in solved:
+            self._results.append(probed)
+            results[places[index]] = self._distinct(probed)
         return [self._distinct(results[place]) for place in range(len(probes))]
 
-    def _distinct(self, finding: Finding) -> Finding:
-        x = finding.optimum.x
+    def _distinct(self, probed: ProbeResult) -> ProbeResult:
+        x = probed.optimum.x
         if x is None:
-            if finding.optimum.status is not Status.infeasible and finding not in self.misses:
-                self.misses.append(finding)
-            return finding
-        distance = np.abs(self._values - finding.values).sum(axis=1)
+            if probed.optimum.status is not Status.infeasible and probed not in self.misses:
+                self.misses.append(probed)
+            return probed
+        distance = np.abs(self._values - probed.values).sum(axis=1)
         if distance.size:
             nearest = self.points[int(distance.argmin())]
-            if nearest is finding or not self._differ(x, nearest):
+            if nearest is probed or not self._differ(x, nearest):
                 return nearest
-        self.points.append(finding)
-        self._values = np.vstack([self._values, finding.values])
+        self.points.append(probed)
+        self._values = np.vstack([self._values, probed.values])
         self._on_point()
-        return finding
+        return probed
 
-    def _differ(self, x: Vector, other: Finding) -> bool:
+    def _differ(self, x: Vector, other: ProbeResult) -> bool:
         y = other.optimum.x
         assert y is not None
         pairs = (x, y), (y, x)
         return any(gains(self.search, c, *pair) for c in self.criteria for pair in pairs)
 
-    def ends(self, may_merge: bool = False) -> list[Finding]:
+    def ends(self, may_merge: bool = False) -> list[ProbeResult]:
         """The lexicographic optimum of each criterion. Ends the sweep if one does not exist."""
         count = len(self.criteria)
         ends = self.run([self.probe(place, {}, may_merge=may_merge) for place in range(count)])
@@ -118,9 +118,9 @@ class Sweep:
         self._ideal = [end.values[place] for place, end in enumerate(ends)]
         return ends
 
-    def ending(self, finding: Finding) -> NoPlan:
+    def ending(self, probed: ProbeResult) -> NoPlan:
         """The status and message for a probe that found no point."""
-        if finding.optimum.status is Status.infeasible:
+        if probed.optimum.status is Status.infeasible:
             return infeasible(self.search)
-        place = finding.criterion
-        return no_maximum(f"'{self.names[place]}'", finding.optimum, self.signs[place])
+        place = probed.criterion
+        return no_maximum(f"'{self.names[place]}'", probed.optimum, self.signs[place])

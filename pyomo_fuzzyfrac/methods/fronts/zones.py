@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from pyomo_fuzzyfrac.methods.fronts.probing import Finding, Probe
+from pyomo_fuzzyfrac.methods.fronts.probing import Probe, ProbeResult
 from pyomo_fuzzyfrac.methods.fronts.sweep import Sweep
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.status import Status
@@ -26,10 +26,10 @@ def enumerate_front(sweep: Sweep, primary: int) -> None:
         probes = [
             zones.probe(corner, sweep) for corner in zones.next(all_open=sweep.executor is not None)
         ]
-        for probe, finding in zip(probes, sweep.run(probes)):
-            if finding.optimum.x is None and finding.optimum.status is not Status.infeasible:
-                raise sweep.ending(finding)
-            zones.learn(finding, primary, list(probe.levels))
+        for probe, probed in zip(probes, sweep.run(probes)):
+            if probed.optimum.x is None and probed.optimum.status is not Status.infeasible:
+                raise sweep.ending(probed)
+            zones.learn(probed, primary, list(probe.levels))
 
 
 class _Zones:
@@ -57,20 +57,20 @@ class _Zones:
         beaten = {k: self._seen[k][level] for k, level in levels.items() if level > -math.inf}
         return sweep.probe(self._primary, levels, beaten=beaten, may_merge=True)
 
-    def learn(self, finding: Finding, maximised: int, levels: list[float]) -> None:
+    def learn(self, probed: ProbeResult, maximised: int, levels: list[float]) -> None:
         """Nothing beats both the levels and the maximum, and the point splits its zones."""
-        if finding.optimum.x is not None:
-            values = self._canonical(finding, finding.optimum.x)
+        if probed.optimum.x is not None:
+            values = self._canonical(probed, probed.optimum.x)
             levels[maximised] = values[maximised]
             self._split(values)
         self._empty = np.vstack([self._empty, levels])
         is_empty = np.any(np.all(self._empty[None] <= self.corners[:, None], axis=2), axis=1)
         self.corners = self.corners[~is_empty]
 
-    def _canonical(self, finding: Finding, x: Vector) -> Vector:
+    def _canonical(self, probed: ProbeResult, x: Vector) -> Vector:
         """The values, each replaced by an earlier one from which only rounding sets it apart."""
         values = []
-        for seen, value in zip(self._seen, finding.values):
+        for seen, value in zip(self._seen, probed.values):
             value = next((old for old in seen if math.isclose(old, value, rel_tol=1e-13)), value)
             seen.setdefault(value, x)
             values.append(value)

@@ -16,8 +16,8 @@ from pyomo_fuzzyfrac.fuzzy.numbers import is_number
 from pyomo_fuzzyfrac.numeric.forms import Form, Indices, Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
 from pyomo_fuzzyfrac.numeric.scaling import row_divisors
-from pyomo_fuzzyfrac.solvers.connection import Connection, Verdict
-from pyomo_fuzzyfrac.solvers.gateway import Gateway
+from pyomo_fuzzyfrac.solvers.backend import Backend
+from pyomo_fuzzyfrac.solvers.plugin import Plugin, Verdict
 
 #: From this many variables, handing over an LP's point takes longer than a warm solve.
 _MANY_VARIABLES = 500
@@ -52,7 +52,7 @@ def with_helpers(region: Polyhedron, query: Query) -> Polyhedron:
 
 
 @dataclass(frozen=True, eq=False)
-class Reply:
+class RawSolution:
     """A plugin's unverified answer, in the user's units."""
 
     verdict: Verdict
@@ -63,13 +63,13 @@ class Reply:
     duals: Vector | None = None
 
 
-class Program:
+class SolverModel:
     """Loads the polyhedron once. Between queries only what differs is handed to the plugin."""
 
-    def __init__(self, region: Polyhedron, gateway: Gateway, with_duals: bool = False) -> None:
+    def __init__(self, region: Polyhedron, backend: Backend, with_duals: bool = False) -> None:
         self.region = region
         is_large_lp = region.size >= _MANY_VARIABLES and not region.has_integers
-        self.connection = Connection(gateway, prefers_loading=is_large_lp and not with_duals)
+        self.plugin = Plugin(backend, prefers_loading=is_large_lp and not with_duals)
         self._divisors = row_divisors(region.matrix, region.scale)
         self._scale = region.scale
         self._held: dict[bytes, Any] = {}
@@ -112,20 +112,20 @@ class Program:
         variables = map(self._variables.__getitem__, columns.tolist())
         return list(map(MonomialTermExpression, zip(coefficients.tolist(), variables)))
 
-    def run(self, query: Query, attempt: int = 0) -> Reply:
+    def run(self, query: Query, attempt: int = 0) -> RawSolution:
         """Hand the query to the plugin."""
         entries = self.region.matrix.columns.size + sum(r.form.columns.size for r in query.rows)
         with PauseGC():
             self._set_helpers(query.helpers)
             self._set_rows(query.rows)
             divisor = self._set_objective(query.objective)
-            verdict, results = self.connection.solve(
+            verdict, results = self.plugin.solve(
                 self._model, self.region.has_integers, entries, attempt
             )
             x, duals = self._solution(results, verdict)
         bound: Any = results.problem.lower_bound if len(results.problem) else None
         proven = -bound * divisor + query.objective.constant if is_number(bound) else math.inf
-        return Reply(
+        return RawSolution(
             verdict,
             None if x is None else (x * self._scale)[: self.region.size + len(query.helpers)],
             proven if math.isfinite(proven) else math.inf,
@@ -208,7 +208,7 @@ class Program:
             symbols = model.solutions.symbol_map.pop(getattr(results, "_smap_id", None), None)
         if verdict not in (Verdict.OPTIMAL, Verdict.LIMIT):
             return None, None
-        if self.connection.has_loaded:
+        if self.plugin.has_loaded:
             return np.array([0.0 if v.stale else v.value for v in self._variables]), None
         if not symbols or not results.solution:
             return None, None

@@ -26,7 +26,7 @@ class StepRecord:
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class MethodResult:
     """How a method ended. Values are in the user's own sense."""
 
     status: Status
@@ -42,7 +42,7 @@ class NoPlan(Exception):
 
     def __init__(self, status: Status, message: str, bound: float | None = None) -> None:
         super().__init__(message)
-        self.outcome = Outcome(status, bound=bound, message=message)
+        self.outcome = MethodResult(status, bound=bound, message=message)
 
 
 def no_maximum(name: str, optimum: Optimum, sign: float = 1.0) -> NoPlan:
@@ -65,7 +65,7 @@ def infeasible(search: Search, limits: Sequence[tuple[str, Sequence[Row]]] = ())
         # The soft constraints' limits are part of the region, and may be part of the conflict.
         rows = problem.region.rows
         hard = [row for index, row in enumerate(rows) if index not in problem.limit_rows]
-        search = Search(replace(problem, region=replace(problem.region, rows=hard)), search.gateway)
+        search = Search(replace(problem, region=replace(problem.region, rows=hard)), search.backend)
         limits = [*limits, *((name, [rows[index]]) for index, name in problem.limit_rows.items())]
     if limits and search.valid_point() is not None:
         return NoPlan(Status.infeasible, _conflict(search, limits))
@@ -87,7 +87,7 @@ def infeasible(search: Search, limits: Sequence[tuple[str, Sequence[Row]]] = ())
 
 def _ignoring(search: Search, ignored: Sequence[Denominator]) -> Search:
     kept = [known for known in search.problem.denominators if known not in ignored]
-    return Search(replace(search.problem, denominators=kept), search.gateway)
+    return Search(replace(search.problem, denominators=kept), search.backend)
 
 
 def _conflict(search: Search, limits: Sequence[tuple[str, Sequence[Row]]]) -> str:

@@ -31,7 +31,7 @@ class Stopped(FuzzyFracError):
 
 
 @dataclass
-class Gateway:
+class Backend:
     """The solver settings and the budget of one public call."""
 
     solver: Any = "highs"
@@ -44,7 +44,7 @@ class Gateway:
     is_interrupted: bool = False
 
     @staticmethod
-    def open(solver: Any, time_limit: float | None, options: Any, tee: bool) -> Gateway:
+    def open(solver: Any, time_limit: float | None, options: Any, tee: bool) -> Backend:
         """Start the clock for the arguments of a public call."""
         if time_limit is not None and not (is_number(time_limit) and time_limit >= 0):
             raise ModelError(f"time_limit is {time_limit!r}. Give seconds, 0 or more, or None.")
@@ -52,7 +52,7 @@ class Gateway:
             raise ModelError(f"options is {options!r}. Give a dict of the solver's options.")
         unlimited = time_limit is None or math.isinf(time_limit)
         deadline = None if unlimited else time.time() + (time_limit or 0)
-        return Gateway(solver, deadline, dict(options or {}), tee)
+        return Backend(solver, deadline, dict(options or {}), tee)
 
     def seconds_left(self) -> float:
         """What remains of the budget."""

@@ -15,10 +15,10 @@ from pyomo_fuzzyfrac.numeric.forms import Form, Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row, receding
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.numeric.verifying import FEASIBLE, Verifier, polished, snapped
-from pyomo_fuzzyfrac.solvers.connection import Verdict
-from pyomo_fuzzyfrac.solvers.gateway import Gateway, Stopped
-from pyomo_fuzzyfrac.solvers.leaks import branching_rows
-from pyomo_fuzzyfrac.solvers.program import Program, Query, Reply, with_helpers
+from pyomo_fuzzyfrac.solvers.backend import Backend, Stopped
+from pyomo_fuzzyfrac.solvers.integer_tolerance import branching_rows
+from pyomo_fuzzyfrac.solvers.plugin import Verdict
+from pyomo_fuzzyfrac.solvers.solver_model import Query, RawSolution, SolverModel, with_helpers
 
 
 class Unsettled(SolverError):
@@ -40,29 +40,31 @@ class Answer:
 _INFEASIBLE = Answer(Status.infeasible)
 
 
-class Oracle:
+class LinearSolver:
     """Maximises linear forms over one polyhedron."""
 
-    def __init__(self, region: Polyhedron, gateway: Gateway, with_duals: bool = False) -> None:
-        self.region, self.gateway, self._with_duals = region, gateway, with_duals
+    def __init__(self, region: Polyhedron, backend: Backend, with_duals: bool = False) -> None:
+        self.region, self.backend, self._with_duals = region, backend, with_duals
 
     @cached_property
-    def _program(self) -> Program:
-        return Program(self.region, self.gateway, self._with_duals)
+    def _solver_model(self) -> SolverModel:
+        return SolverModel(self.region, self.backend, self._with_duals)
 
     @cached_property
     def _verifier(self) -> Verifier:
         return Verifier(self.region)
 
     @cached_property
-    def relaxation(self) -> Oracle:
-        """The oracle for the polyhedron without integrality."""
-        return Oracle(self.region.relaxed(), self.gateway) if self.region.has_integers else self
+    def relaxation(self) -> LinearSolver:
+        """The solver for the polyhedron without integrality."""
+        return (
+            LinearSolver(self.region.relaxed(), self.backend) if self.region.has_integers else self
+        )
 
     @cached_property
-    def cone(self) -> Oracle:
-        """The oracle for the directions in which the polyhedron goes on for ever."""
-        return Oracle(self.region.cone(), self.gateway)
+    def cone(self) -> LinearSolver:
+        """The solver for the directions in which the polyhedron goes on for ever."""
+        return LinearSolver(self.region.cone(), self.backend)
 
     @cached_property
     def _plainly_empty(self) -> bool:
@@ -78,7 +80,7 @@ class Oracle:
         try:
             yield
         except Unsettled:
-            if self._program.connection.profile.attempts(self.region.has_integers) == 1:
+            if self._solver_model.plugin.profile.attempts(self.region.has_integers) == 1:
                 raise
 
     def maximize(self, query: Query, reachable: float = -math.inf) -> Answer:
@@ -97,18 +99,18 @@ class Oracle:
             if relaxed.status is Status.unbounded:
                 return relaxed if self._is_feasible(query) else _INFEASIBLE
             bounded = True
-        for attempt in range(self._program.connection.profile.attempts(region.has_integers)):
-            reply = self._program.run(query, attempt)
-            if reply.verdict is Verdict.LIMIT:
-                raise Stopped(self._verified(query, reply.x), reply.bound)
-            if reply.verdict is Verdict.OPTIMAL:
-                answer = self._accept(query, reply, bounded, reachable)
+        for attempt in range(self._solver_model.plugin.profile.attempts(region.has_integers)):
+            raw = self._solver_model.run(query, attempt)
+            if raw.verdict is Verdict.LIMIT:
+                raise Stopped(self._verified(query, raw.x), raw.bound)
+            if raw.verdict is Verdict.OPTIMAL:
+                answer = self._accept(query, raw, bounded, reachable)
             else:
-                answer = self._diagnose(query, reply.verdict, bounded)
+                answer = self._diagnose(query, raw.verdict, bounded)
             if answer is not None:
                 return answer
         raise Unsettled(
-            f"The solver '{self.gateway.name}' reported '{reply.verdict.value}', which did not "
+            f"The solver '{self.backend.name}' reported '{raw.verdict.value}', which did not "
             "pass verification against the model. Check the solver's options, try another "
             "solver, or remove coefficients and bounds that are far out of scale with the rest."
         )
@@ -138,11 +140,13 @@ class Oracle:
             x = np.concatenate([polished(x[:size], verifiers[:1]), x[size:]])
         return x if all((v.violations(x) <= FEASIBLE).all() for v in verifiers) else None
 
-    def _accept(self, query: Query, reply: Reply, bounded: bool, reachable: float) -> Answer | None:
-        x = self._verified(query, reply.x)
+    def _accept(
+        self, query: Query, raw: RawSolution, bounded: bool, reachable: float
+    ) -> Answer | None:
+        x = self._verified(query, raw.x)
         if x is None:
-            if self.region.has_integers and reply.x is not None:
-                return self._branch(query, reply.x)
+            if self.region.has_integers and raw.x is not None:
+                return self._branch(query, raw.x)
             return None
         extended = with_helpers(self.region, query)
         value, noise = query.objective(x), extended.noise(query.objective, x)
@@ -153,19 +157,19 @@ class Oracle:
             ray = self._ray(query)
             if ray is not None:
                 return Answer(Status.unbounded, ray=ray)
-        if self.region.has_integers and reply.x is not None:
+        if self.region.has_integers and raw.x is not None:
             step = extended.step(query.objective.without_constant()) or 0.0
             margin = max(100 * noise, step / 2, 1e-7 * extended.typical(query.objective))
-            trusted = self._program.connection.profile.closes_gap and not self.gateway.options
-            if query.objective(np.clip(reply.x, extended.lower, extended.upper)) > value + margin:
+            trusted = self._solver_model.plugin.profile.closes_gap and not self.backend.options
+            if query.objective(np.clip(raw.x, extended.lower, extended.upper)) > value + margin:
                 # Part of the value came from the integer tolerance.
-                return self._branch(query, reply.x) or Answer(Status.optimal, x)
-            if not trusted and value + margin < reply.bound < math.inf:
+                return self._branch(query, raw.x) or Answer(Status.optimal, x)
+            if not trusted and value + margin < raw.bound < math.inf:
                 better = Row(query.objective, value + margin)
                 beyond = self.maximize(replace(query, rows=[*query.rows, better]))
                 if beyond.status is Status.optimal:
                     return beyond
-        return Answer(Status.optimal, x, duals=reply.duals)
+        return Answer(Status.optimal, x, duals=raw.duals)
 
     def _branch(self, query: Query, x: Vector) -> Answer | None:
         """Branch where the solver's tolerances let it use an integer point that does not exist."""
@@ -176,7 +180,7 @@ class Oracle:
         if query.helpers or not self.region.integer.all():
             # A MILP solver is laxer than an LP solver, so the continuous part may be at fault.
             fixed = self.region.slice_at(np.round(x[: self.region.size]))
-            point = self._verified(query, Oracle(fixed, self.gateway).maximize(query).x)
+            point = self._verified(query, LinearSolver(fixed, self.backend).maximize(query).x)
             noise = with_helpers(self.region, query).noise(query.objective, x)
             if point is not None:
                 best = Answer(Status.optimal, point)

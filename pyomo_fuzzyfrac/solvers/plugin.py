@@ -21,7 +21,7 @@ from pyomo.contrib.solver.common.util import NoFeasibleSolutionError
 from pyomo.opt import SolverResults
 
 from pyomo_fuzzyfrac.errors import SolverError
-from pyomo_fuzzyfrac.solvers.gateway import Gateway, Stopped, quiet_pyomo
+from pyomo_fuzzyfrac.solvers.backend import Backend, Stopped, quiet_pyomo
 from pyomo_fuzzyfrac.solvers.profiles import Profile, profile_of
 
 logger = logging.getLogger(__name__)
@@ -49,35 +49,35 @@ _VERDICTS = {
 }
 
 
-class Connection:
+class Plugin:
     """One plugin for one model, so that a persistent plugin re-solves warm."""
 
-    def __init__(self, gateway: Gateway, prefers_loading: bool = False) -> None:
-        self._gateway = gateway
-        self._owned = isinstance(gateway.solver, str)
+    def __init__(self, backend: Backend, prefers_loading: bool = False) -> None:
+        self._backend = backend
+        self._owned = isinstance(backend.solver, str)
         self._attempt = 0
-        self._plugin = gateway.plugin()
+        self._plugin = backend.plugin()
         self._seconds_on_its_clock = 0.0
         self.profile: Profile = profile_of(self._plugin)
-        self.profile.allow(gateway.options)
+        self.profile.allow(backend.options)
         self._loads = prefers_loading and self._owned and self.profile.loads_faster
         #: Whether the last point is in the model's variables, and not in the results.
         self.has_loaded = False
 
     def solve(self, model: Any, is_mip: bool, entries: int, attempt: int) -> tuple[Verdict, Any]:
         """Solve a minimisation model. A later attempt uses other settings."""
-        gateway = self._gateway
-        seconds = gateway.seconds_left()
+        backend = self._backend
+        seconds = backend.seconds_left()
         if seconds <= 0:
             raise Stopped
         if attempt != self._attempt and self._owned:
             # Options stick to a persistent plugin, and so may a bad basis.
-            self._plugin, self._seconds_on_its_clock = gateway.plugin(), 0.0
+            self._plugin, self._seconds_on_its_clock = backend.plugin(), 0.0
         self._attempt = attempt
-        patience = self.profile.patience(is_mip, attempt, entries)
-        gateway.solves += 1
+        seconds_before_retry = self.profile.seconds_before_retry(is_mip, attempt, entries)
+        backend.solves += 1
         try:
-            results = self._call(model, self._arguments(is_mip, min(seconds, patience)))
+            results = self._call(model, self._arguments(is_mip, min(seconds, seconds_before_retry)))
             condition = str(results.solver.termination_condition)
         except TimeoutExpired:
             results, condition = SolverResults(), "maxTimeLimit"
@@ -85,19 +85,19 @@ class Connection:
             if isinstance(error, ApplicationError) and self.profile.may_crash(is_mip, attempt):
                 return Verdict.UNKNOWN, SolverResults()
             raise SolverError(
-                f"The solver '{gateway.name}' failed with {type(error).__name__}: {error}. "
+                f"The solver '{backend.name}' failed with {type(error).__name__}: {error}. "
                 "Run with tee=True to see its log, or try another solver."
             ) from error
-        logger.debug("Solve %d on %s ended as %s", gateway.solves, gateway.name, condition)
+        logger.debug("Solve %d on %s ended as %s", backend.solves, backend.name, condition)
         verdict = _VERDICTS.get(condition)
         # A solver that is cut short may call a feasible problem infeasible.
-        if verdict is not Verdict.OPTIMAL and gateway.seconds_left() <= 0:
+        if verdict is not Verdict.OPTIMAL and backend.seconds_left() <= 0:
             verdict = Verdict.LIMIT
-        elif condition == "maxTimeLimit" and patience < seconds and not gateway.options:
+        elif condition == "maxTimeLimit" and seconds_before_retry < seconds and not backend.options:
             verdict = Verdict.UNKNOWN
         if verdict is None:
             raise SolverError(
-                f"The solver '{gateway.name}' ended with '{condition}'. "
+                f"The solver '{backend.name}' ended with '{condition}'. "
                 "Run with tee=True to see its log, or try another solver."
             )
         timing = getattr(results, "timing_info", None)
@@ -106,12 +106,12 @@ class Connection:
         return verdict, results
 
     def _arguments(self, is_mip: bool, seconds: float) -> dict[str, Any]:
-        gateway, profile = self._gateway, self.profile
-        options = profile.options(is_mip, self._attempt, gateway.tee)
+        backend, profile = self._backend, self.profile
+        options = profile.options(is_mip, self._attempt, backend.tee)
         if not self._owned:
             options.update(_options_of(self._plugin))
-        options.update(gateway.options)
-        arguments: dict[str, Any] = {"load_solutions": self._loads, "tee": gateway.tee}
+        options.update(backend.options)
+        arguments: dict[str, Any] = {"load_solutions": self._loads, "tee": backend.tee}
         if options:
             arguments["options"] = options
         if math.isfinite(seconds):
@@ -126,7 +126,7 @@ class Connection:
         with ExitStack() as stack:
             stack.enter_context(quiet_pyomo())
             stack.enter_context(TempfileManager)  # Removes the files of a solve that is cut short.
-            if not self._gateway.tee and not self.profile.is_silent:
+            if not self._backend.tee and not self.profile.is_silent:
                 stack.enter_context(capture_output(io.StringIO(), capture_fd=True))
             if self._owned:
                 self.profile.prepare(plugin)
@@ -143,10 +143,10 @@ class Connection:
                     raise
                 # With nothing to load, the plugin does not say why. Asked again, it does at once.
                 self.has_loaded = False
-                self._gateway.solves += 1
+                self._backend.solves += 1
                 results = plugin.solve(model, **{**arguments, "load_solutions": False})
         if interrupts:
-            self._gateway.is_interrupted = True
+            self._backend.is_interrupted = True
             results.solver.termination_condition = pyo.TerminationCondition.userInterrupt
         return results
 
