@@ -8,9 +8,9 @@ import numpy as np
 
 from pyomo_fuzzyfrac.formulating.formulation import Formulation, row_bounds
 from pyomo_fuzzyfrac.numeric.forms import Vector
+from pyomo_fuzzyfrac.numeric.query import Query
 from pyomo_fuzzyfrac.solvers.backend import Backend
 from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver
-from pyomo_fuzzyfrac.solvers.solver_model import Query
 
 
 def sensitivities(

@@ -10,12 +10,12 @@ import numpy as np
 from pyomo_fuzzyfrac.errors import DenominatorError
 from pyomo_fuzzyfrac.formulating.columns import Columns
 from pyomo_fuzzyfrac.numeric.forms import Form
+from pyomo_fuzzyfrac.numeric.query import Query
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
 from pyomo_fuzzyfrac.reading.cuts import UPPER
 from pyomo_fuzzyfrac.reading.records import Record
 from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver
-from pyomo_fuzzyfrac.solvers.solver_model import Query
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.methods.base import Method, MethodRun, check_option
+from pyomo_fuzzyfrac.numeric.query import Solution
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.efficiency import restore
 from pyomo_fuzzyfrac.searching.endings import MethodResult, NoPlan, infeasible, no_maximum
 from pyomo_fuzzyfrac.searching.goal_sums import maximize_sum
 from pyomo_fuzzyfrac.searching.relaxation import GoalSum
-from pyomo_fuzzyfrac.searching.search import Optimum
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Additive(Method):
         raised = restore(search, [goal.criterion for goal in goals], optimum.x, aspired.held)
         if raised.obstacle is not None and goals[raised.obstacle[0]].weight > 0:
             raise no_maximum(
-                "The mean membership", Optimum(Status.not_attained, None, optimum.bound)
+                "The mean membership", Solution(Status.not_attained, None, optimum.bound)
             )
         x, efficient, message = run.make_efficient(raised.x)
         value = mean.value(x)

@@ -9,10 +9,10 @@ from pyomo_fuzzyfrac.methods.dinkelbach import optimize_lone, watch_lone
 from pyomo_fuzzyfrac.numeric.criteria import Ratio
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.projection import Projection
+from pyomo_fuzzyfrac.numeric.query import Query
 from pyomo_fuzzyfrac.searching.endings import MethodResult
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver
-from pyomo_fuzzyfrac.solvers.solver_model import Query
 
 
 @dataclass(frozen=True)

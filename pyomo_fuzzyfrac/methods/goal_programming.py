@@ -10,13 +10,14 @@ from pyomo_fuzzyfrac.methods.base import Method, MethodRun
 from pyomo_fuzzyfrac.numeric.criteria import Goal, Least, Side
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Row
+from pyomo_fuzzyfrac.numeric.query import Solution
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.endings import MethodResult, NoPlan, infeasible
 from pyomo_fuzzyfrac.searching.goal_sums import maximize_sum
 from pyomo_fuzzyfrac.searching.optimizing import maximize
 from pyomo_fuzzyfrac.searching.payoff import find_ranges
 from pyomo_fuzzyfrac.searching.relaxation import GoalSum
-from pyomo_fuzzyfrac.searching.search import Incumbent, Optimum, Search
+from pyomo_fuzzyfrac.searching.search import Incumbent, Search
 
 #: The gap to which a sum of several ratios' shortfalls is closed, per unit of weight.
 _GAP = 1e-7
@@ -106,7 +107,7 @@ def _as_sum(goals: Sequence[Goal], x: Vector) -> GoalSum:
 
 def _minimize_shortfall(
     search: Search, goals: Sequence[Goal], rows: Sequence[Row], held: Sequence[GoalSum], x: Vector
-) -> Optimum:
+) -> Solution:
     """The best point for one priority. Without one, the bound is the least shortfall."""
     if not held and (len(goals) == 1 or not all(goal.is_linear for goal in goals)):
         # Raising the worst goal settles the level if it is alone, or if all can be met.

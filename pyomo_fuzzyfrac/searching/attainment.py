@@ -12,9 +12,9 @@ from collections.abc import Sequence
 from pyomo_fuzzyfrac.numeric.criteria import Least, reaching
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector, total
 from pyomo_fuzzyfrac.numeric.polyhedron import Row
+from pyomo_fuzzyfrac.numeric.query import Query
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.search import Search
-from pyomo_fuzzyfrac.solvers.solver_model import Query
 
 #: A denominator this many times larger or smaller than typical is worth a closer look.
 _REMOTE = 1e3

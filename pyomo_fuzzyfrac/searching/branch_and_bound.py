@@ -11,10 +11,10 @@ import numpy as np
 
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Row
+from pyomo_fuzzyfrac.numeric.query import Query
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.relaxation import Box, GoalSum, Relaxation, Term
 from pyomo_fuzzyfrac.searching.search import Incumbent, Search
-from pyomo_fuzzyfrac.solvers.solver_model import Query
 
 #: How far a point may fall short of a sum that is held.
 _HELD_SLACK = 1e-8

@@ -9,14 +9,12 @@ from pyomo_fuzzyfrac.errors import SolverError
 from pyomo_fuzzyfrac.numeric.criteria import Ratio
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Row, receding
+from pyomo_fuzzyfrac.numeric.query import INFEASIBLE, UNBOUNDED, Query, Solution
 from pyomo_fuzzyfrac.numeric.status import Status
-from pyomo_fuzzyfrac.searching.search import Optimum, Search
+from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.solvers.backend import Stopped
-from pyomo_fuzzyfrac.solvers.linear_solver import Answer, Unsettled
-from pyomo_fuzzyfrac.solvers.solver_model import Query
+from pyomo_fuzzyfrac.solvers.linear_solver import Unsettled
 
-_INFEASIBLE = Optimum(Status.infeasible)
-_UNBOUNDED = Optimum(Status.unbounded, bound=math.inf)
 _MOST_STEPS = 200
 
 
@@ -26,19 +24,19 @@ def maximize_ratio(
     rows: Sequence[Row] = (),
     start: Vector | None = None,
     on_step: Callable[[float], None] = lambda level: None,
-) -> Optimum:
+) -> Solution:
     """Maximise over the valid points that meet `rows`, of which `start`, if given, is one."""
     if start is None and search.open:
         start = search.valid_point(rows)
         if start is None:
-            return _INFEASIBLE
+            return INFEASIBLE
     search.incumbent.tighten(ratio, ceiling(search, ratio))
     plain = ratio.pieces[0]
     if ratio.below is not None:
         # The best point is on the side of the pivot that the numerator can reach.
         top = search.solve(Query(ratio.excess(ratio.pivot), rows), start)
         if top.status is Status.infeasible:
-            return _INFEASIBLE
+            return INFEASIBLE
         if top.x is not None and ratio.excess(ratio.pivot)(top.x) <= 0:
             plain = ratio.below
     return _Iteration(search, plain, ratio, rows, start).run(on_step)
@@ -84,22 +82,22 @@ class _Iteration:
             ratio.denominator, x
         )
 
-    def run(self, on_step: Callable[[float], None]) -> Optimum:
+    def run(self, on_step: Callable[[float], None]) -> Solution:
         ratio = self.ratio
         for _ in range(_MOST_STEPS):
             answer = self._step()
             if answer.status is Status.infeasible:
-                return _INFEASIBLE
+                return INFEASIBLE
             if answer.x is None:
                 if not self._rise_to_asymptote():
-                    return _UNBOUNDED
+                    return UNBOUNDED
                 on_step(self.level)
                 continue
             y, noise = answer.x, self._noise(answer.x)
             gain = ratio.excess(self.level)(y)
             if any(known.form is ratio.denominator for known in self.search.vanishing(y)):
                 # Near y the ratio is as large as one likes, or else no point beats the level.
-                return _UNBOUNDED if gain > noise else self._finish(y, gain >= -noise)
+                return UNBOUNDED if gain > noise else self._finish(y, gain >= -noise)
             rises = gain > 1e-3 * noise and ratio.value(y) > self.level
             improves = self.is_guess or not answer.is_proven or rises
             if improves or (gain >= -noise * 1e-3 and (self.x is None or self.search.is_valid(y))):
@@ -110,7 +108,7 @@ class _Iteration:
                 return self._finish(y, gain >= -noise)
         raise SolverError("Dinkelbach's iteration did not settle. Try another solver.")
 
-    def _step(self) -> Answer:
+    def _step(self) -> Solution:
         level = self.level + self.nudge
         excess = self.ratio.excess(level)
         try:
@@ -121,7 +119,7 @@ class _Iteration:
         except Unsettled:
             if self.x is not None or self.is_guess:
                 raise
-            return Answer(Status.unbounded)  # At an asymptote the solver is on a knife's edge.
+            return Solution(Status.unbounded)  # At an asymptote the solver is on a knife's edge.
         if answer.x is not None and answer.is_proven:
             self._note_bound(level, excess(answer.x))
         return answer
@@ -160,13 +158,13 @@ class _Iteration:
             raise SolverError("The solver finds a ray that does not exist. Try another solver.")
         return True
 
-    def _finish(self, last: Vector, level_is_reached: bool) -> Optimum:
+    def _finish(self, last: Vector, level_is_reached: bool) -> Solution:
         """The level is the supremum. Look for a valid point that attains it."""
         x, search = self.x, self.search
         search.incumbent.tighten(self.owner, self.level)
         if x is not None and search.is_valid(x):
-            return Optimum(Status.optimal, x, self.level)
+            return Solution(Status.optimal, x, self.level)
         if x is not None or level_is_reached:
             face = [*self.rows, Row(self.ratio.excess(self.level))]
             x = search.valid_point(face, last if x is None else x)
-        return Optimum(Status.not_attained if x is None else Status.optimal, x, self.level)
+        return Solution(Status.not_attained if x is None else Status.optimal, x, self.level)

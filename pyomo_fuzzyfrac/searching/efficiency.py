@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 from pyomo_fuzzyfrac.numeric.criteria import Criterion, Ratio, holding
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector, total
 from pyomo_fuzzyfrac.numeric.polyhedron import Row
+from pyomo_fuzzyfrac.numeric.query import Query, Solution
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.optimizing import maximize
-from pyomo_fuzzyfrac.searching.search import Optimum, Search
-from pyomo_fuzzyfrac.solvers.solver_model import Query
+from pyomo_fuzzyfrac.searching.search import Search
 
 
 def gain_query(
@@ -95,7 +95,7 @@ class Restored:
 
     x: Vector
     #: The place of a criterion that can be improved for ever, and how its maximisation ended.
-    obstacle: tuple[int, Optimum] | None = None
+    obstacle: tuple[int, Solution] | None = None
 
 
 def restore(

@@ -9,8 +9,9 @@ from pyomo_fuzzyfrac.errors import DenominatorError
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Row
 from pyomo_fuzzyfrac.numeric.problem import Denominator
+from pyomo_fuzzyfrac.numeric.query import Solution
 from pyomo_fuzzyfrac.numeric.status import Status
-from pyomo_fuzzyfrac.searching.search import Optimum, Search
+from pyomo_fuzzyfrac.searching.search import Search
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class NoPlan(Exception):
         self.outcome = MethodResult(status, bound=bound, message=message)
 
 
-def no_maximum(name: str, optimum: Optimum, sign: float = 1.0) -> NoPlan:
+def no_maximum(name: str, optimum: Solution, sign: float = 1.0) -> NoPlan:
     """The ending for a criterion that is unbounded, or whose supremum is not attained."""
     bound = sign * optimum.bound + 0.0
     if optimum.status is Status.unbounded:

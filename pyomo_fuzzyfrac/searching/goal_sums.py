@@ -9,10 +9,11 @@ from dataclasses import replace
 from pyomo_fuzzyfrac.numeric.forms import Vector, total
 from pyomo_fuzzyfrac.numeric.polyhedron import Row
 from pyomo_fuzzyfrac.numeric.projection import Projection
+from pyomo_fuzzyfrac.numeric.query import Solution
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.branch_and_bound import Tree
 from pyomo_fuzzyfrac.searching.relaxation import GoalSum
-from pyomo_fuzzyfrac.searching.search import Incumbent, Optimum, Search
+from pyomo_fuzzyfrac.searching.search import Incumbent, Search
 
 #: A gap that the solvers' own tolerances can leave open.
 _SOLVER_NOISE = 1e-6
@@ -27,7 +28,7 @@ def maximize_sum(
     start: Vector,
     gap: float,
     held: Sequence[GoalSum] = (),
-) -> Optimum:
+) -> Solution:
     """Maximise to within `gap`, keeping each `held` sum at its value at the valid point `start`.
 
     The search's incumbent follows the best point and the proven bound.
@@ -54,12 +55,12 @@ def maximize_sum(
     if optimum.x is None:
         return optimum
     if x is start and found is not None:  # The best points crowd towards a zero denominator.
-        return Optimum(Status.not_attained, bound=round(tree.best.value, 8))
+        return Solution(Status.not_attained, bound=round(tree.best.value, 8))
     is_kept = goal_sum.value(x) >= tree.best.value - _SOLVER_NOISE
-    return Optimum(optimum.status if is_kept else Status.feasible, x, optimum.bound)
+    return Solution(optimum.status if is_kept else Status.feasible, x, optimum.bound)
 
 
-def _run(tree: Tree) -> Optimum:
+def _run(tree: Tree) -> Solution:
     tree.run()
     search, best, edge = tree.search, tree.best, tree.edge
     margin = -1e-7 if search.clearance(best.x) < _CROWDED else 1e-9
@@ -69,8 +70,8 @@ def _run(tree: Tree) -> Optimum:
         matching = [row for goal in goals for row in goal.rows(goal.progress(edge.x))]
         x = search.valid_point([*tree.own_rows, *matching], edge.x)
         if x is None or search.clearance(x) < _CROWDED / 10:
-            return Optimum(Status.not_attained, bound=min(round(edge.value, 8), 1.0))
+            return Solution(Status.not_attained, bound=min(round(edge.value, 8), 1.0))
         best.x, best.value = x, tree.sum.value(x)
     is_closed = best.bound <= best.value + max(tree.gap, _SOLVER_NOISE) + 1e-12
     status = Status.optimal if is_closed else Status.feasible
-    return Optimum(status, best.x, max(best.bound, best.value))
+    return Solution(status, best.x, max(best.bound, best.value))

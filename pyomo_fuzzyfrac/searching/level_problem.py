@@ -12,10 +12,10 @@ from collections.abc import Sequence
 from pyomo_fuzzyfrac.numeric.criteria import Least, LevelRow, reaching
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Row
+from pyomo_fuzzyfrac.numeric.query import Query, Solution
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.attainment import settle
-from pyomo_fuzzyfrac.searching.search import Optimum, Search
-from pyomo_fuzzyfrac.solvers.solver_model import Query
+from pyomo_fuzzyfrac.searching.search import Search
 
 #: The degree is found to within this.
 _PRECISION = 1e-9
@@ -23,13 +23,13 @@ _PRECISION = 1e-9
 
 def maximize_least(
     search: Search, least: Least, rows: Sequence[Row] = (), start: Vector | None = None
-) -> Optimum:
+) -> Solution:
     """Maximise over the valid points that meet `rows` and every goal's limit."""
     x = start
     if x is None and search.open:
         x = search.valid_point([*rows, *reaching(least, 0.0)])
         if x is None:
-            return Optimum(Status.infeasible)
+            return Solution(Status.infeasible)
     low, high = -math.inf if x is None else least.value(x), 1.0
     gains: list[float] = []
     bisect = False
@@ -37,7 +37,7 @@ def maximize_least(
         level = 0.0 if x is None else (low + high) / 2 if bisect else low + _PRECISION
         step = _step(search, least, level, rows, x, near=None if bisect else x)
         if step is None:
-            return Optimum(Status.infeasible)
+            return Solution(Status.infeasible)
         y, surplus = step
         if x is not None and (not least.is_linear or not search.is_valid(y)):
             y = search.best_between(least.value, x, y)
@@ -56,8 +56,8 @@ def maximize_least(
     assert x is not None
     x = settle(search, least, rows, x)
     if x is None:
-        return Optimum(Status.not_attained, bound=_tidy(high))
-    return Optimum(Status.optimal, x, max(low, least.value(x)))
+        return Solution(Status.not_attained, bound=_tidy(high))
+    return Solution(Status.optimal, x, max(low, least.value(x)))
 
 
 def _tidy(bound: float) -> float:

@@ -7,9 +7,10 @@ from collections.abc import Callable, Sequence
 from pyomo_fuzzyfrac.numeric.criteria import Criterion, Ratio, holding
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Row
+from pyomo_fuzzyfrac.numeric.query import Solution
 from pyomo_fuzzyfrac.searching.dinkelbach import maximize_ratio
 from pyomo_fuzzyfrac.searching.level_problem import maximize_least
-from pyomo_fuzzyfrac.searching.search import Optimum, Search
+from pyomo_fuzzyfrac.searching.search import Search
 
 
 def maximize(
@@ -18,7 +19,7 @@ def maximize(
     rows: Sequence[Row] = (),
     start: Vector | None = None,
     on_step: Callable[[float], None] = lambda level: None,
-) -> Optimum:
+) -> Solution:
     """Maximise over the valid points that meet `rows`, of which `start`, if given, is one."""
     if isinstance(criterion, Ratio):
         optimum = maximize_ratio(search, criterion, rows, start, on_step)
@@ -36,7 +37,7 @@ def maximize_in_order(
     criteria: Sequence[Criterion],
     rows: Sequence[Row] = (),
     start: Vector | None = None,
-) -> tuple[Optimum, int]:
+) -> tuple[Solution, int]:
     """The lexicographic optimum. Stops at a criterion that has no maximum, and gives its place."""
     for place, criterion in enumerate(criteria):
         held = [] if start is None else holding(criteria[:place], start)

@@ -11,10 +11,11 @@ from pyomo_fuzzyfrac.numeric.criteria import Criterion, Goal, Least, Side, reach
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Row
 from pyomo_fuzzyfrac.numeric.problem import Objective
+from pyomo_fuzzyfrac.numeric.query import Solution
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.endings import infeasible
 from pyomo_fuzzyfrac.searching.optimizing import maximize, maximize_in_order
-from pyomo_fuzzyfrac.searching.search import Optimum, Search
+from pyomo_fuzzyfrac.searching.search import Search
 
 
 @dataclass(eq=False)
@@ -25,7 +26,7 @@ class Payoff:
     relaxed: dict[Objective, Vector] = field(default_factory=dict)
     hard: dict[Objective, Vector] = field(default_factory=dict)
     #: The objectives that have no maximum in some row.
-    failures: dict[Objective, Optimum] = field(default_factory=dict)
+    failures: dict[Objective, Solution] = field(default_factory=dict)
     #: The supremum of each objective.
     best: dict[Objective, float] = field(default_factory=dict)
     #: The worst value of each objective in the rows so far.

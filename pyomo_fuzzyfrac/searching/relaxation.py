@@ -18,8 +18,8 @@ from pyomo_fuzzyfrac.fuzzy.memberships import Linear
 from pyomo_fuzzyfrac.numeric.criteria import Goal, Ratio, Side
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector, total
 from pyomo_fuzzyfrac.numeric.polyhedron import Row
+from pyomo_fuzzyfrac.numeric.query import Query
 from pyomo_fuzzyfrac.searching.search import Search
-from pyomo_fuzzyfrac.solvers.solver_model import Query
 
 #: The lower and upper bound of every helper, as an array with two columns.
 Box = Vector

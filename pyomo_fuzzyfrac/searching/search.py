@@ -14,26 +14,16 @@ from pyomo_fuzzyfrac.numeric.criteria import Criterion
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Row
 from pyomo_fuzzyfrac.numeric.problem import Denominator, Problem
+from pyomo_fuzzyfrac.numeric.query import Query, Solution
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.solvers.backend import Backend, Stopped
-from pyomo_fuzzyfrac.solvers.linear_solver import Answer, LinearSolver
+from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver
 from pyomo_fuzzyfrac.solvers.sifting import Sifter, is_wide
-from pyomo_fuzzyfrac.solvers.solver_model import Query
 
 #: A denominator below this share of its typical term counts as zero.
 _VANISHING = 1e-8
 #: How far a MILP keeps such a denominator from zero, as a share of its typical term.
 _MARGIN = 1e-4
-
-
-@dataclass(frozen=True, eq=False)
-class Optimum:
-    """How the maximisation of one criterion ended."""
-
-    status: Status
-    x: Vector | None = None
-    #: The maximum or the supremum.
-    bound: float = math.nan
 
 
 @dataclass(eq=False)
@@ -93,7 +83,7 @@ class Search:
 
     def solve(
         self, query: Query, witness: Vector | None = None, enough: float | None = None
-    ) -> Answer:
+    ) -> Solution:
         """Answer a query. A `witness` is a point known to meet its rows, up to rounding.
 
         An iteration gives `enough`, a value above which any point serves it as the next one.
@@ -116,7 +106,7 @@ class Search:
             self.offer(answer.x)
         return answer
 
-    def _hold(self, query: Query, witness: Vector) -> Answer:
+    def _hold(self, query: Query, witness: Vector) -> Solution:
         """Rows that hold values leave no room, so give them only the slack that proves needed."""
         size = self.region.size
         reachable = -math.inf if query.helpers else query.objective(witness)

@@ -6,11 +6,11 @@ import math
 
 from pyomo_fuzzyfrac.errors import DenominatorError
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector
+from pyomo_fuzzyfrac.numeric.query import Query, Solution
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.endings import infeasible, no_maximum
 from pyomo_fuzzyfrac.searching.payoff import Payoff
-from pyomo_fuzzyfrac.searching.search import Optimum, Search
-from pyomo_fuzzyfrac.solvers.solver_model import Query
+from pyomo_fuzzyfrac.searching.search import Search
 
 
 def fill_separately(search: Search, table: Payoff) -> None:
@@ -22,7 +22,7 @@ def fill_separately(search: Search, table: Payoff) -> None:
         if answer.status is Status.infeasible:
             raise infeasible(search)
         if answer.x is None:
-            raise no_maximum(what, Optimum(answer.status, bound=math.inf))
+            raise no_maximum(what, Solution(answer.status, bound=math.inf))
         return answer.x
 
     for o in objectives:

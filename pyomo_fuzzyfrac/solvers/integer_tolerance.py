@@ -11,8 +11,8 @@ import numpy as np
 
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
+from pyomo_fuzzyfrac.numeric.query import Query, with_helpers
 from pyomo_fuzzyfrac.numeric.verifying import FEASIBLE, Verifier
-from pyomo_fuzzyfrac.solvers.solver_model import Query, with_helpers
 
 #: No solver's tolerance is wider than this.
 _WIDEST_TOLERANCE = 1e-4

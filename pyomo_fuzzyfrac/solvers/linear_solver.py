@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -13,31 +13,17 @@ import numpy as np
 from pyomo_fuzzyfrac.errors import SolverError
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row, receding
+from pyomo_fuzzyfrac.numeric.query import INFEASIBLE, UNBOUNDED, Query, Solution, with_helpers
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.numeric.verifying import FEASIBLE, Verifier, polished, snapped
 from pyomo_fuzzyfrac.solvers.backend import Backend, Stopped
 from pyomo_fuzzyfrac.solvers.integer_tolerance import branching_rows
 from pyomo_fuzzyfrac.solvers.plugin import Verdict
-from pyomo_fuzzyfrac.solvers.solver_model import Query, RawSolution, SolverModel, with_helpers
+from pyomo_fuzzyfrac.solvers.solver_model import RawSolution, SolverModel
 
 
 class Unsettled(SolverError):
     """No attempt at a solve gave an answer that passed verification."""
-
-
-@dataclass(frozen=True, eq=False)
-class Answer:
-    """A verified answer: optimal with a point, infeasible, or unbounded with a direction."""
-
-    status: Status
-    x: Vector | None = None
-    ray: Vector | None = None
-    duals: Vector | None = None
-    #: False for a point that is only good enough, where the caller asked for no more.
-    is_proven: bool = True
-
-
-_INFEASIBLE = Answer(Status.infeasible)
 
 
 class LinearSolver:
@@ -83,10 +69,10 @@ class LinearSolver:
             if self._solver_model.plugin.profile.attempts(self.region.has_integers) == 1:
                 raise
 
-    def maximize(self, query: Query, reachable: float = -math.inf) -> Answer:
+    def maximize(self, query: Query, reachable: float = -math.inf) -> Solution:
         """Answer the query. An "optimum" below `reachable`, a value known to occur, is rejected."""
         if self._plainly_empty or any(map(_is_false, query.rows)):
-            return _INFEASIBLE
+            return INFEASIBLE
         region = self.region
         bounded = self._is_bounded(query)
         if region.has_integers and not (
@@ -97,7 +83,7 @@ class LinearSolver:
             if relaxed.status is Status.infeasible:
                 return relaxed
             if relaxed.status is Status.unbounded:
-                return relaxed if self._is_feasible(query) else _INFEASIBLE
+                return relaxed if self._is_feasible(query) else INFEASIBLE
             bounded = True
         for attempt in range(self._solver_model.plugin.profile.attempts(region.has_integers)):
             raw = self._solver_model.run(query, attempt)
@@ -142,7 +128,7 @@ class LinearSolver:
 
     def _accept(
         self, query: Query, raw: RawSolution, bounded: bool, reachable: float
-    ) -> Answer | None:
+    ) -> Solution | None:
         x = self._verified(query, raw.x)
         if x is None:
             if self.region.has_integers and raw.x is not None:
@@ -156,34 +142,34 @@ class LinearSolver:
         if not bounded and np.abs(x / extended.scale).max() > 1e9:
             ray = self._ray(query)
             if ray is not None:
-                return Answer(Status.unbounded, ray=ray)
+                return UNBOUNDED
         if self.region.has_integers and raw.x is not None:
             step = extended.step(query.objective.without_constant()) or 0.0
             margin = max(100 * noise, step / 2, 1e-7 * extended.typical(query.objective))
             trusted = self._solver_model.plugin.profile.closes_gap and not self.backend.options
             if query.objective(np.clip(raw.x, extended.lower, extended.upper)) > value + margin:
                 # Part of the value came from the integer tolerance.
-                return self._branch(query, raw.x) or Answer(Status.optimal, x)
+                return self._branch(query, raw.x) or Solution(Status.optimal, x)
             if not trusted and value + margin < raw.bound < math.inf:
                 better = Row(query.objective, value + margin)
                 beyond = self.maximize(replace(query, rows=[*query.rows, better]))
                 if beyond.status is Status.optimal:
                     return beyond
-        return Answer(Status.optimal, x, duals=raw.duals)
+        return Solution(Status.optimal, x, duals=raw.duals)
 
-    def _branch(self, query: Query, x: Vector) -> Answer | None:
+    def _branch(self, query: Query, x: Vector) -> Solution | None:
         """Branch where the solver's tolerances let it use an integer point that does not exist."""
         branches = branching_rows(self.region, query, x)
         if branches is None:
             return None
-        best = _INFEASIBLE
+        best = INFEASIBLE
         if query.helpers or not self.region.integer.all():
             # A MILP solver is laxer than an LP solver, so the continuous part may be at fault.
             fixed = self.region.slice_at(np.round(x[: self.region.size]))
             point = self._verified(query, LinearSolver(fixed, self.backend).maximize(query).x)
             noise = with_helpers(self.region, query).noise(query.objective, x)
             if point is not None:
-                best = Answer(Status.optimal, point)
+                best = Solution(Status.optimal, point)
                 if query.objective(point) >= query.objective(x) - 1e3 * noise:
                     return best
         for row in branches:
@@ -194,15 +180,15 @@ class LinearSolver:
                 best = side
         return best
 
-    def _diagnose(self, query: Query, verdict: Verdict, bounded: bool) -> Answer | None:
+    def _diagnose(self, query: Query, verdict: Verdict, bounded: bool) -> Solution | None:
         if verdict is Verdict.UNKNOWN:
             return None
         if query.objective.is_constant or (bounded and verdict is Verdict.INFEASIBLE):
-            return _INFEASIBLE
+            return INFEASIBLE
         if not self._is_feasible(query):
-            return _INFEASIBLE
+            return INFEASIBLE
         ray = None if bounded else self._ray(query)
-        return None if ray is None else Answer(Status.unbounded, ray=ray)
+        return None if ray is None else UNBOUNDED
 
     def _ray(self, query: Query) -> Vector | None:
         """A direction in which the objective grows for ever, if there is one."""

@@ -12,9 +12,9 @@ import numpy as np
 
 from pyomo_fuzzyfrac.numeric.forms import Form, Mask, Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
+from pyomo_fuzzyfrac.numeric.query import Query, Solution, with_helpers
 from pyomo_fuzzyfrac.solvers.backend import Backend, Stopped
-from pyomo_fuzzyfrac.solvers.linear_solver import Answer, LinearSolver
-from pyomo_fuzzyfrac.solvers.solver_model import Query, with_helpers
+from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver
 
 #: Sifting pays from this many columns, if there are also this many for each row.
 _FEWEST_COLUMNS, _COLUMNS_PER_ROW = 20_000, 25
@@ -37,7 +37,7 @@ class Sifter:
         self._working: Mask = region.lower != 0
         self._is_seeded = False
 
-    def maximize(self, query: Query, enough: float, witness: Vector | None) -> Answer | None:
+    def maximize(self, query: Query, enough: float, witness: Vector | None) -> Solution | None:
         """The optimum, or any point whose value exceeds `enough`. None where sifting fails."""
         size = self._region.size
         whole = with_helpers(self._region, query).with_rows(self._region.rows)
@@ -81,7 +81,7 @@ class Sifter:
         columns = np.flatnonzero(candidates)
         self._working[columns[np.argsort(-merit[columns])[: matrix.count + 100]]] = True
 
-    def _solve(self, whole: Polyhedron, objective: Form, kept: Mask) -> Answer:
+    def _solve(self, whole: Polyhedron, objective: Form, kept: Mask) -> Solution:
         places = np.cumsum(kept) - 1
 
         def narrowed(form: Form) -> Form:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,40 +15,13 @@ from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpressio
 from pyomo_fuzzyfrac.fuzzy.numbers import is_number
 from pyomo_fuzzyfrac.numeric.forms import Form, Indices, Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
+from pyomo_fuzzyfrac.numeric.query import Query
 from pyomo_fuzzyfrac.numeric.scaling import row_divisors
 from pyomo_fuzzyfrac.solvers.backend import Backend
 from pyomo_fuzzyfrac.solvers.plugin import Plugin, Verdict
 
 #: From this many variables, handing over an LP's point takes longer than a warm solve.
 _MANY_VARIABLES = 500
-
-
-@dataclass(frozen=True, eq=False)
-class Query:
-    """Maximise `objective` over the polyhedron and further `rows`.
-
-    `helpers` holds the bounds of extra continuous variables, of size about 1, whose columns
-    follow the polyhedron's.
-    """
-
-    objective: Form
-    rows: Sequence[Row] = ()
-    helpers: Sequence[tuple[float, float]] = ()
-
-
-def with_helpers(region: Polyhedron, query: Query) -> Polyhedron:
-    """The query's own rows, over the region's variables and the query's helpers."""
-    count = len(query.helpers)
-    if not count:
-        return replace(region, rows=query.rows)
-    lower, upper = np.array(query.helpers, dtype=float).T
-    return Polyhedron(
-        np.concatenate([region.lower, lower]),
-        np.concatenate([region.upper, upper]),
-        np.concatenate([region.integer, np.zeros(count, dtype=bool)]),
-        np.concatenate([region.scale, np.ones(count)]),
-        query.rows,
-    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,9 +10,10 @@ from pyomo_fuzzyfrac.numeric.criteria import Criterion, Least, Ratio, reaching
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector, total
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
 from pyomo_fuzzyfrac.numeric.problem import Problem
+from pyomo_fuzzyfrac.numeric.query import Solution
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.optimizing import maximize_in_order
-from pyomo_fuzzyfrac.searching.search import Optimum, Search
+from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.solvers.backend import Backend
 
 #: Where data have no common step, values this close, relative to a coefficient, count as equal.
@@ -49,7 +50,7 @@ class ProbeResult:
     """What a probe found: an efficient point, or how it failed and on which criterion."""
 
     probe: Probe
-    optimum: Optimum
+    optimum: Solution
     criterion: int
     values: Sequence[float] = ()
 
