@@ -17,7 +17,7 @@ from pyomo.opt.base.solvers import UnknownSolver
 
 from pyomo_fuzzyfrac.errors import FuzzyFracError, ModelError, SolverError
 from pyomo_fuzzyfrac.fuzzy.numbers import is_number
-from pyomo_fuzzyfrac.solvers.profiles import profile_of
+from pyomo_fuzzyfrac.solvers.families import family_of
 
 logger = logging.getLogger(__name__)
 
@@ -70,7 +70,7 @@ class Backend:
             available = not isinstance(plugin, UnknownSolver) and probe(exception_flag=False)
         if not available:
             raise SolverError(
-                f"The solver '{self.name}' is not available. {profile_of(plugin).installation}"
+                f"The solver '{self.name}' is not available. {family_of(plugin).installation}"
             )
         if getattr(plugin, "name", None) == "fuzzyfrac":
             raise SolverError("'fuzzyfrac' needs an LP solver under it. Use solver='highs'.")

@@ -17,8 +17,8 @@ from pyomo_fuzzyfrac.numeric.query import INFEASIBLE, UNBOUNDED, Query, Solution
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.numeric.verifying import FEASIBLE, Verifier, polished, snapped
 from pyomo_fuzzyfrac.solvers.backend import Backend, Stopped
+from pyomo_fuzzyfrac.solvers.families.base import Verdict
 from pyomo_fuzzyfrac.solvers.integer_tolerance import branching_rows
-from pyomo_fuzzyfrac.solvers.plugin import Verdict
 from pyomo_fuzzyfrac.solvers.solver_model import RawSolution, SolverModel
 
 
@@ -61,12 +61,12 @@ class LinearSolver:
     def unless_unsettled(self) -> Iterator[None]:
         """Skip a solve that the caller can do without, if rounding keeps it from an answer.
 
-        Only for the solvers that have a profile is a rejected answer known to mean no more.
+        Only for the solvers of a known family is a rejected answer known to mean no more.
         """
         try:
             yield
         except Unsettled:
-            if self._solver_model.plugin.profile.attempts(self.region.has_integers) == 1:
+            if not self._solver_model.plugin.family.name:
                 raise
 
     def maximize(self, query: Query, reachable: float = -math.inf) -> Solution:
@@ -85,7 +85,7 @@ class LinearSolver:
             if relaxed.status is Status.unbounded:
                 return relaxed if self._is_feasible(query) else INFEASIBLE
             bounded = True
-        for attempt in range(self._solver_model.plugin.profile.attempts(region.has_integers)):
+        for attempt in range(len(self._solver_model.plugin.family.attempts(region.has_integers))):
             raw = self._solver_model.run(query, attempt)
             if raw.verdict is Verdict.LIMIT:
                 raise Stopped(self._verified(query, raw.x), raw.bound)
@@ -146,7 +146,7 @@ class LinearSolver:
         if self.region.has_integers and raw.x is not None:
             step = extended.step(query.objective.without_constant()) or 0.0
             margin = max(100 * noise, step / 2, 1e-7 * extended.typical(query.objective))
-            trusted = self._solver_model.plugin.profile.closes_gap and not self.backend.options
+            trusted = self._solver_model.plugin.family.closes_gap and not self.backend.options
             if query.objective(np.clip(raw.x, extended.lower, extended.upper)) > value + margin:
                 # Part of the value came from the integer tolerance.
                 return self._branch(query, raw.x) or Solution(Status.optimal, x)

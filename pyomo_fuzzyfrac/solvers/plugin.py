@@ -9,7 +9,6 @@ import signal
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from enum import Enum
 from subprocess import TimeoutExpired
 from typing import Any
 
@@ -22,31 +21,10 @@ from pyomo.opt import SolverResults
 
 from pyomo_fuzzyfrac.errors import SolverError
 from pyomo_fuzzyfrac.solvers.backend import Backend, Stopped, quiet_pyomo
-from pyomo_fuzzyfrac.solvers.profiles import Profile, profile_of
+from pyomo_fuzzyfrac.solvers.families import family_of
+from pyomo_fuzzyfrac.solvers.families.base import Family, Verdict
 
 logger = logging.getLogger(__name__)
-
-
-class Verdict(Enum):
-    """What a plugin reported, before it is verified."""
-
-    OPTIMAL = "optimal"
-    INFEASIBLE = "infeasible"
-    #: Infeasible or unbounded: the plugins confuse the two.
-    NO_OPTIMUM = "no optimum"
-    LIMIT = "limit"
-    UNKNOWN = "unknown"
-
-
-_VERDICTS = {
-    **dict.fromkeys(["optimal", "globallyOptimal", "locallyOptimal"], Verdict.OPTIMAL),
-    **dict.fromkeys(["unbounded", "infeasibleOrUnbounded", "other"], Verdict.NO_OPTIMUM),
-    **dict.fromkeys(["maxTimeLimit", "maxIterations", "maxEvaluations"], Verdict.LIMIT),
-    **dict.fromkeys(["feasible", "intermediateNonInteger"], Verdict.LIMIT),
-    **dict.fromkeys(["userInterrupt", "resourceInterrupt"], Verdict.LIMIT),
-    "infeasible": Verdict.INFEASIBLE,
-    "unknown": Verdict.UNKNOWN,
-}
 
 
 class Plugin:
@@ -57,10 +35,9 @@ class Plugin:
         self._owned = isinstance(backend.solver, str)
         self._attempt = 0
         self._plugin = backend.plugin()
-        self._seconds_on_its_clock = 0.0
-        self.profile: Profile = profile_of(self._plugin)
-        self.profile.allow(backend.options)
-        self._loads = prefers_loading and self._owned and self.profile.loads_faster
+        self.family = family_of(self._plugin)
+        self.family.allow(backend.options)
+        self._loads = prefers_loading and self._owned and self.family.loads_faster
         #: Whether the last point is in the model's variables, and not in the results.
         self.has_loaded = False
 
@@ -72,24 +49,25 @@ class Plugin:
             raise Stopped
         if attempt != self._attempt and self._owned:
             # Options stick to a persistent plugin, and so may a bad basis.
-            self._plugin, self._seconds_on_its_clock = backend.plugin(), 0.0
+            self._plugin, self.family = backend.plugin(), type(self.family)()
         self._attempt = attempt
-        seconds_before_retry = self.profile.seconds_before_retry(is_mip, attempt, entries)
+        seconds_before_retry = self.family.seconds_before_retry(is_mip, attempt, entries)
         backend.solves += 1
         try:
             results = self._call(model, self._arguments(is_mip, min(seconds, seconds_before_retry)))
             condition = str(results.solver.termination_condition)
         except TimeoutExpired:
             results, condition = SolverResults(), "maxTimeLimit"
+            results.solver.termination_condition = pyo.TerminationCondition.maxTimeLimit
         except Exception as error:
-            if isinstance(error, ApplicationError) and self.profile.may_crash(is_mip, attempt):
+            if isinstance(error, ApplicationError) and self.family.may_crash(is_mip, attempt):
                 return Verdict.UNKNOWN, SolverResults()
             raise SolverError(
                 f"The solver '{backend.name}' failed with {type(error).__name__}: {error}. "
                 "Run with tee=True to see its log, or try another solver."
             ) from error
         logger.debug("Solve %d on %s ended as %s", backend.solves, backend.name, condition)
-        verdict = _VERDICTS.get(condition)
+        verdict = self.family.verdict(results)
         # A solver that is cut short may call a feasible problem infeasible.
         if verdict is not Verdict.OPTIMAL and backend.seconds_left() <= 0:
             verdict = Verdict.LIMIT
@@ -100,14 +78,13 @@ class Plugin:
                 f"The solver '{backend.name}' ended with '{condition}'. "
                 "Run with tee=True to see its log, or try another solver."
             )
-        timing = getattr(results, "timing_info", None)
-        if isinstance(timing, dict):
-            self._seconds_on_its_clock = timing.get("highs_time", 0.0)
         return verdict, results
 
     def _arguments(self, is_mip: bool, seconds: float) -> dict[str, Any]:
-        backend, profile = self._backend, self.profile
-        options = profile.options(is_mip, self._attempt, backend.tee)
+        backend, family = self._backend, self.family
+        options = dict(family.attempts(is_mip)[self._attempt])
+        if not backend.tee:
+            options.update(family.silence or {})
         if not self._owned:
             options.update(_options_of(self._plugin))
         options.update(backend.options)
@@ -115,10 +92,8 @@ class Plugin:
         if options:
             arguments["options"] = options
         if math.isfinite(seconds):
-            if self._owned and not is_mip:
-                # HiGHS holds an LP's limit against its time over all solves of the model.
-                seconds += self._seconds_on_its_clock
-            arguments["timelimit"] = math.ceil(seconds) if profile.whole_seconds else seconds
+            family = family if self._owned else type(family)()
+            arguments["timelimit"] = family.time_limit(seconds, is_mip)
         return arguments
 
     def _call(self, model: Any, arguments: dict[str, Any]) -> Any:
@@ -126,15 +101,15 @@ class Plugin:
         with ExitStack() as stack:
             stack.enter_context(quiet_pyomo())
             stack.enter_context(TempfileManager)  # Removes the files of a solve that is cut short.
-            if not self._backend.tee and not self.profile.is_silent:
+            if not self._backend.tee and self.family.silence is None:
                 stack.enter_context(capture_output(io.StringIO(), capture_fd=True))
             if self._owned:
-                self.profile.prepare(plugin)
+                self.family.prepare(plugin)
             else:
                 stack.enter_context(_settings_restored(plugin))
             if "persistent_solver" in {c.__module__.split(".")[-1] for c in type(plugin).__mro__}:
                 plugin.set_instance(model)  # The older persistent plugins see no changes.
-            interrupts = stack.enter_context(_ctrl_c_noted(plugin))
+            interrupts = stack.enter_context(_ctrl_c_noted(plugin, self.family))
             try:
                 self.has_loaded = self._loads
                 results = plugin.solve(model, **arguments)
@@ -152,8 +127,8 @@ class Plugin:
 
 
 @contextmanager
-def _ctrl_c_noted(plugin: Any) -> Iterator[list[int]]:
-    """HiGHS turns a KeyboardInterrupt into an error status, so ask it to stop instead."""
+def _ctrl_c_noted(plugin: Any, family: Family) -> Iterator[list[int]]:
+    """Ask the solve to stop at the first Ctrl-C, so that it can hand over its point."""
     interrupts: list[int] = []
     is_ours_to_handle = signal.getsignal(signal.SIGINT) is signal.default_int_handler
     if not is_ours_to_handle or threading.current_thread() is not threading.main_thread():
@@ -162,10 +137,8 @@ def _ctrl_c_noted(plugin: Any) -> Iterator[list[int]]:
 
     def note(number: int, frame: Any) -> None:
         interrupts.append(number)
-        cancel = getattr(getattr(plugin, "_solver_model", None), "cancelSolve", None)
-        if cancel is None or len(interrupts) > 1:
+        if len(interrupts) > 1 or not family.cancel(plugin):
             raise KeyboardInterrupt
-        cancel()
 
     signal.signal(signal.SIGINT, note)
     try:

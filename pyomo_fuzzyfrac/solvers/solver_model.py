@@ -18,7 +18,8 @@ from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
 from pyomo_fuzzyfrac.numeric.query import Query
 from pyomo_fuzzyfrac.numeric.scaling import row_divisors
 from pyomo_fuzzyfrac.solvers.backend import Backend
-from pyomo_fuzzyfrac.solvers.plugin import Plugin, Verdict
+from pyomo_fuzzyfrac.solvers.families.base import Verdict
+from pyomo_fuzzyfrac.solvers.plugin import Plugin
 
 #: From this many variables, handing over an LP's point takes longer than a warm solve.
 _MANY_VARIABLES = 500
