@@ -34,7 +34,7 @@ def test_python_blocks_print_what_the_page_shows(page):
 
 def test_shell_blocks_run(tmp_path):
     """All but those of scripts/run, which set up an environment and which CI runs itself."""
-    pattern = re.compile(r"```sh\n(?!scripts/run)(.*?)```", re.DOTALL)
+    pattern = re.compile(r"```sh\n(?!(?:python )?scripts/run)(.*?)```", re.DOTALL)
     blocks = [block for page in PAGES for block in pattern.findall(page.read_text("utf-8"))]
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
