@@ -1,0 +1,62 @@
+"""Checks the present package against every release: its programs run, and its pickles open."""
+
+import io
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+from pathlib import Path
+
+from tests.support.documents import BLOCK, ROOT
+
+RELEASES = ["490ea84"]
+PICKLES = Path(__file__).with_name("pickles.py")
+
+
+def run(package_folder, folder, *arguments):
+    """Run Python in a folder, with the package that lies in another. True if it succeeds."""
+    settings = {"PYTHONPATH": str(package_folder), "MPLBACKEND": "Agg"}
+    done = subprocess.run(
+        [sys.executable, *map(str, arguments)],
+        cwd=folder,
+        env=os.environ | settings,
+        capture_output=True,
+        text=True,
+        timeout=600,
+    )
+    print("ok    " if done.returncode == 0 else "FAILED", *(Path(a).name for a in arguments))
+    print(done.stderr * (done.returncode != 0), end="", flush=True)
+    return done.returncode == 0
+
+
+def programs(folder):
+    """The release's examples, and a script of the code blocks of each of its pages."""
+    yield from sorted((folder / "examples").rglob("*.py"))
+    for page in [folder / "README.md", *sorted((folder / "docs").glob("*.md"))]:
+        blocks = [block["code"] for block in BLOCK.finditer(page.read_text("utf-8"))]
+        if blocks:
+            script = folder / f"page_{page.stem}.py"
+            script.write_text("\n".join(blocks), "utf-8")
+            yield script
+
+
+def check(commit):
+    print(f"Release {commit}")
+    archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+    with tempfile.TemporaryDirectory() as name:
+        folder, released = Path(name), Path(name) / "released"
+        with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
+            tar.extractall(folder)
+        released.mkdir()
+        (folder / "pyomo_fuzzyfrac").rename(released / "pyomo_fuzzyfrac")
+        yield run(released, folder, PICKLES, "write")
+        yield run(ROOT, folder, PICKLES, "read")
+        for program in programs(folder):
+            yield run(ROOT, folder, program)
+
+
+if __name__ == "__main__":
+    passed = [result for commit in RELEASES for result in check(commit)]
+    print(f"{sum(passed)} passed, {passed.count(False)} failed")
+    sys.exit(not all(passed))
