@@ -12,6 +12,7 @@ import numpy as np
 
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.fuzzy.numbers import is_number
+from pyomo_fuzzyfrac.tolerances import DEGREE, ROUNDING
 
 Knot = tuple[float, float]
 #: Slope and intercept.
@@ -47,7 +48,7 @@ class Membership(ABC):
         if knots is None:
             return False
         slopes = [slope for slope, _ in _lines_through(knots)]
-        return all(later <= earlier + 1e-12 for earlier, later in pairwise(slopes))
+        return all(later <= earlier + 10 * ROUNDING for earlier, later in pairwise(slopes))
 
     def _upper_lines(self, lower: float, upper: float, count: int = 5) -> list[Line]:
         """About `count` lines that lie on or above the shape from `lower` to `upper`."""
@@ -176,7 +177,7 @@ def check_shape(shape: object, owner: str) -> None:
         return
     degrees = [shape(step / 64) for step in range(65)]
     rises = all(earlier <= later for earlier, later in pairwise(degrees))
-    if not (rises and abs(degrees[0]) <= 1e-9 and abs(degrees[-1] - 1) <= 1e-9):
+    if not (rises and abs(degrees[0]) <= DEGREE and abs(degrees[-1] - 1) <= DEGREE):
         raise ModelError(
             f"The membership {shape!r} of '{owner}' must rise from 0 at progress 0 "
             "to 1 at progress 1."

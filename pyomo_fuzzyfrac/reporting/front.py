@@ -13,6 +13,7 @@ from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reporting.plots import plot_front
 from pyomo_fuzzyfrac.reporting.tables import Report, Table, counted
+from pyomo_fuzzyfrac.tolerances import ROUNDING
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -80,7 +81,7 @@ class Front(Report, Sequence[Point]):
             raise ModelError(f"Unknown rule {rule!r}. Use 'max_min' or 'closest'.")
         values = values * np.where(list(self._senses.values()), 1, -1)
         spans = np.ptp(values, axis=0)
-        varies = spans > 1e-9 * np.abs(values).max(axis=0)
+        varies = spans > 10 * ROUNDING * np.abs(values).max(axis=0)
         shares = np.where(varies, (values - values.min(axis=0)) / np.where(varies, spans, 1), 1.0)
         ranks = np.sort(shares.round(12), axis=1).tolist()
         return self[max(range(len(self)), key=ranks.__getitem__)]

@@ -11,6 +11,7 @@ from pyomo_fuzzyfrac.fuzzy.numbers import Interval, is_number
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reporting.plots import plot_cuts
 from pyomo_fuzzyfrac.reporting.tables import Report, Table, counted
+from pyomo_fuzzyfrac.tolerances import ROUNDING
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -67,7 +68,7 @@ class OptimalRange(Report, Mapping[float, Interval]):
 
     def __getitem__(self, alpha: float) -> Interval:
         # 0.3 should find the 0.30000000000000004 of a linspace.
-        near = (a for a in self._intervals if is_number(alpha) and abs(a - alpha) < 1e-12)
+        near = (a for a in self._intervals if is_number(alpha) and abs(a - alpha) < ROUNDING)
         return self._intervals[next(near, alpha)]
 
     def __iter__(self) -> Iterator[float]:

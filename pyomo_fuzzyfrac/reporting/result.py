@@ -12,6 +12,7 @@ from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reporting.plots import plot_cuts, plot_goals
 from pyomo_fuzzyfrac.reporting.tables import Report, Table, counted, formatted
 from pyomo_fuzzyfrac.searching.endings import StepRecord
+from pyomo_fuzzyfrac.tolerances import ROUNDING
 
 _EFFICIENCY = {True: "Pareto-optimal", False: "not Pareto-optimal", None: "efficiency not proven"}
 
@@ -89,7 +90,7 @@ class Result(Report):
             columns += ["shortfall", "surplus"]
             shortfalls, surpluses = self.shortfalls, self.surpluses
             for row, goal in zip(rows, self._goals):
-                noise = 1e-12 * abs(goal.value)
+                noise = 10 * ROUNDING * abs(goal.value)
                 pair = shortfalls.get(goal.name), surpluses.get(goal.name)
                 row += [amount and (amount if amount > noise else 0.0) for amount in pair]
         return Table(columns, rows)

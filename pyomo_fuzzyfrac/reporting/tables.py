@@ -31,7 +31,7 @@ def formatted(cell: Any) -> str:
         return "-"
     if not isinstance(cell, float):
         return str(cell)
-    return f"{cell:.0f}" if 1e6 <= abs(cell) < 1e12 else f"{cell + 0.0:.6g}"
+    return f"{cell:.0f}" if 6 < len(f"{abs(cell):.0f}") <= 12 else f"{cell + 0.0:.6g}"
 
 
 @dataclass(frozen=True)
