@@ -10,9 +10,10 @@ from pyomo.core.expr.numvalue import native_numeric_types
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector
 from pyomo_fuzzyfrac.reading.affine import Affine
-from pyomo_fuzzyfrac.reading.coefficients import number
+from pyomo_fuzzyfrac.reading.coefficients import numbers
 from pyomo_fuzzyfrac.reading.records import Reading
 from pyomo_fuzzyfrac.reading.variables import ranges
+from pyomo_fuzzyfrac.tolerances import LAST_PLACE, NOISE, ROUNDED
 
 
 class Columns:
@@ -27,15 +28,15 @@ class Columns:
         count = len(self.variables)
         self._fixed_values = table[count:, 0]
         self.integer = table[:count, 2] > 0
-        self.lower = np.where(self.integer, np.ceil(table[:count, 0] - 1e-9), table[:count, 0])
-        self.upper = np.where(self.integer, np.floor(table[:count, 1] + 1e-9), table[:count, 1])
+        self.lower = np.where(self.integer, np.ceil(table[:count, 0] - NOISE), table[:count, 0])
+        self.upper = np.where(self.integer, np.floor(table[:count, 1] + NOISE), table[:count, 1])
         #: By how much each variable that is fixed outside its bounds or domain misses them.
         self.misfixed: dict[str, float] = {}
         declared = ranges(self.fixed, reading.bounds, as_declared=True)
         for variable, (lower, upper, is_integer) in zip(self.fixed, declared):
             value = variable.value
             miss = max(lower - value, value - upper, abs(value - round(value)) * is_integer)
-            if miss > 1e-5 * max(abs(value), 1):
+            if miss > 10 * ROUNDED * max(abs(value), 1):
                 self.misfixed[variable.name] = miss
         self._forms: dict[Affine, Form] = {}
 
@@ -48,7 +49,7 @@ class Columns:
     def _evaluate(self, affine: Affine, owner: Any) -> Form:
         symbolic = [*affine.coefficients, affine.constant]
         plain = set(map(type, symbolic)) <= native_numeric_types
-        values = np.array(symbolic if plain else [number(c) for c in symbolic], dtype=float)
+        values = np.array(symbolic if plain else list(map(numbers(), symbolic)), dtype=float)
         if not np.isfinite(values).all():
             place = int(np.isfinite(values).argmin())
             is_constant = place == len(affine.variables)
@@ -80,5 +81,5 @@ def load_values(variables: list[Any], x: Vector) -> None:
     for variable, value in zip(variables, x.tolist()):
         # Drop the last-place errors of scaling, so that 3 does not print as 2.99999999999999.
         short = value and float(f"{value:.10g}")
-        is_short = abs(short - value) <= 2e-14 * abs(value)
+        is_short = abs(short - value) <= 20 * LAST_PLACE * abs(value)
         variable.set_value(short if is_short else value, skip_validation=True)

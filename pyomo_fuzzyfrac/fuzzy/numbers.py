@@ -248,14 +248,29 @@ def is_crisp(number: FuzzyNumber) -> bool:
 class _CurvedNumber(FuzzyNumber):
     """The result of an operation, whose cuts are computed from its operands' cuts."""
 
-    __slots__ = ("_operands", "_operation")
+    __slots__ = ("_operands", "_operation", "_support")
 
     def __init__(self, operation: Callable[..., Ends], operands: Sequence[FuzzyNumber]) -> None:
         self._operation = operation
         self._operands = tuple(operands)
+        self._support = operation(*(operand._ends(0.0) for operand in operands))
 
     def _ends(self, alpha: float) -> Ends:
-        return self._operation(*(operand._ends(alpha) for operand in self._operands))
+        if alpha == 0:
+            return self._support
+        # Without recursion: a long chain of operations nests as deep as it is long.
+        known: dict[int, Ends] = {}
+        pending: list[_CurvedNumber] = [self]
+        while pending:
+            operands = pending[-1]._operands
+            curved = [o for o in operands if isinstance(o, _CurvedNumber) and id(o) not in known]
+            if curved:
+                pending += curved
+            else:
+                number = pending.pop()
+                ends = (known.get(id(o)) or o._ends(alpha) for o in operands)
+                known[id(number)] = number._operation(*ends)
+        return known[id(self)]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _CurvedNumber, (self._operation, self._operands)
@@ -284,9 +299,9 @@ def total(numbers: Sequence[FuzzyNumber]) -> FuzzyNumber:
     """The sum of any number of fuzzy numbers."""
     flat: list[FuzzyNumber] = []
     for number in numbers:
-        # Flattening keeps a long sum of curved numbers from nesting as deep as it is long.
+        # Flattening makes the cuts of a long sum of curved numbers quick to find.
         nested = isinstance(number, _CurvedNumber) and number._operation is _sum_ends
-        flat.extend(number._operands if nested else (number,))
+        flat.extend(number._operands if nested and len(number._operands) < 100 else (number,))
     return _derived(_sum_ends, flat, linear=True)
 
 

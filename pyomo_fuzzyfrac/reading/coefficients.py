@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+import math
+import operator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from pyomo.core.expr import numeric_expr as nodes
@@ -13,25 +15,30 @@ from pyomo_fuzzyfrac.fuzzy.leaf import FuzzyLeaf
 from pyomo_fuzzyfrac.fuzzy.numbers import FuzzyNumber, Interval, is_number, total
 from pyomo_fuzzyfrac.fuzzy.rankings import Ranking
 from pyomo_fuzzyfrac.reading.affine import equals
-
-
-def _is_node(item: Any) -> bool:
-    return item.__class__ not in native_types and item.is_expression_type()
+from pyomo_fuzzyfrac.reading.folding import Fold, is_node
 
 
 def _number_of(leaf: Any) -> FuzzyNumber:
     return leaf if isinstance(leaf, FuzzyNumber) else leaf.value
 
 
+def fuzzy_leaves(coefficients: Iterable[Any]) -> Iterator[Any]:
+    """The fuzzy leaves that occur in the coefficients."""
+    seen: set[int] = set()
+    for coefficient in coefficients:
+        pending = [coefficient]
+        while pending:
+            item = pending.pop()
+            if isinstance(item, FuzzyLeaf):
+                yield item
+            elif is_node(item) and id(item) not in seen:
+                seen.add(id(item))
+                pending += item.args
+
+
 def fuzzy_numbers(coefficients: Iterable[Any]) -> Iterator[FuzzyNumber]:
     """The fuzzy numbers that occur in the coefficients."""
-    for coefficient in coefficients:
-        if coefficient.__class__ in native_types:
-            continue
-        if isinstance(coefficient, FuzzyLeaf):
-            yield _number_of(coefficient)
-        elif coefficient.is_expression_type():
-            yield from fuzzy_numbers(coefficient.args)
+    return map(_number_of, fuzzy_leaves(list(coefficients)))
 
 
 def is_fuzzy(*coefficients: Any) -> bool:
@@ -41,47 +48,69 @@ def is_fuzzy(*coefficients: Any) -> bool:
     return next(fuzzy_numbers(coefficients), None) is not None
 
 
+def _plain(compute: Callable[[], Any]) -> float:
+    try:
+        present = compute()
+    except (ArithmeticError, TypeError, ValueError):
+        return math.nan
+    return float(present) if is_number(present) else math.nan
+
+
+def numbers() -> Fold:
+    """Gives the present value of crisp coefficients. NaN for one that has none."""
+    return Fold(
+        lambda leaf: leaf if leaf.__class__ is float else _plain(lambda: value(leaf, False)),
+        lambda node, values: _plain(lambda: node._apply_operation(values)),
+    )
+
+
 def number(coefficient: Any) -> float:
     """The present value of a crisp coefficient. NaN where it has none."""
-    if coefficient.__class__ in (float, int):
-        return coefficient
-    try:
-        present = value(coefficient, exception=False)
-    except (ArithmeticError, TypeError, ValueError):
-        return float("nan")
-    return float(present) if is_number(present) else float("nan")
+    return coefficient if coefficient.__class__ in (float, int) else numbers()(coefficient)
 
 
-def ranked(coefficient: Any, ranking: Ranking) -> Any:
-    """The coefficient with each fuzzy number replaced by its rank. Params stay in place."""
-    if isinstance(coefficient, FuzzyLeaf):
-        return ranking(_number_of(coefficient))
-    if not _is_node(coefficient) or not is_fuzzy(coefficient):
-        return coefficient
-    arguments = [ranked(argument, ranking) for argument in coefficient.args]
-    if coefficient.is_named_expression_type():
-        return arguments[0]
-    rebuilt = coefficient.create_node_with_local_data(tuple(arguments))
-    return number(rebuilt) if all(map(is_number, arguments)) else rebuilt
+def ranks(ranking: Ranking) -> Fold:
+    """Gives coefficients with each fuzzy number replaced by its rank. Params stay in place."""
+
+    def rebuilt(node: Any, arguments: list[Any]) -> Any:
+        if all(map(operator.is_, arguments, node.args)):
+            return node
+        if node.is_named_expression_type():
+            return arguments[0]
+        if all(map(is_number, arguments)):
+            return _plain(lambda: node._apply_operation(arguments))
+        return node.create_node_with_local_data(tuple(arguments))
+
+    return Fold(lambda x: ranking(_number_of(x)) if isinstance(x, FuzzyLeaf) else x, rebuilt)
+
+
+def cut_ends(alpha: float) -> Fold:
+    """Gives the lower and upper end of coefficients' α-cuts. Params stay in place."""
+    as_number = fuzzy_values()
+
+    def leaf_ends(leaf: Any) -> tuple[Any, Any]:
+        return _number_of(leaf)._ends(alpha) if isinstance(leaf, FuzzyLeaf) else (leaf, leaf)
+
+    def node_ends(node: Any, parts: list[tuple[Any, Any]]) -> tuple[Any, Any]:
+        if all(low is argument for (low, _), argument in zip(parts, node.args)):
+            return node, node
+        if node.is_named_expression_type() or isinstance(node, nodes.SumExpression):
+            return sum(low for low, _ in parts), sum(high for _, high in parts)
+        if isinstance(node, nodes.NegationExpression):
+            return -parts[0][1], -parts[0][0]
+        if isinstance(node, nodes.ProductExpression):
+            return _extremes([a * b for a in _distinct(parts[0]) for b in _distinct(parts[1])])
+        whole = as_number(node)  # Refuses a divisor that can be zero.
+        if isinstance(node, nodes.DivisionExpression):
+            return _extremes([a / b for a in _distinct(parts[0]) for b in _distinct(parts[1])])
+        return whole._ends(alpha)
+
+    return Fold(leaf_ends, node_ends)
 
 
 def ends(coefficient: Any, alpha: float) -> tuple[Any, Any]:
-    """The lower and upper end of the coefficient's α-cut. Params stay in place."""
-    if isinstance(coefficient, FuzzyLeaf):
-        return _number_of(coefficient)._ends(alpha)
-    if not _is_node(coefficient) or not is_fuzzy(coefficient):
-        return coefficient, coefficient
-    parts = [ends(argument, alpha) for argument in coefficient.args]
-    if coefficient.is_named_expression_type() or isinstance(coefficient, nodes.SumExpression):
-        return sum(low for low, _ in parts), sum(high for _, high in parts)
-    if isinstance(coefficient, nodes.NegationExpression):
-        return -parts[0][1], -parts[0][0]
-    if isinstance(coefficient, nodes.ProductExpression):
-        return _extremes([a * b for a in _distinct(parts[0]) for b in _distinct(parts[1])])
-    if isinstance(coefficient, nodes.DivisionExpression):
-        evaluate(coefficient)  # Refuses a divisor that can be zero.
-        return _extremes([a / b for a in _distinct(parts[0]) for b in _distinct(parts[1])])
-    return evaluate(coefficient)._ends(alpha)
+    """The lower and upper end of one coefficient's α-cut."""
+    return cut_ends(alpha)(coefficient)
 
 
 def _distinct(pair: tuple[Any, Any]) -> tuple[Any, ...]:
@@ -100,22 +129,28 @@ def _extremes(candidates: list[Any]) -> tuple[Any, Any]:
 
 def evaluate(expression: Any) -> FuzzyNumber:
     """The expression as a fuzzy number, at the values that its variables and Params hold."""
-    result = _evaluate(expression)
+    result = fuzzy_values()(expression)
     return result if isinstance(result, FuzzyNumber) else Interval(result, result)
 
 
-def _evaluate(item: Any) -> Any:
-    if isinstance(item, FuzzyLeaf):
-        return _number_of(item)
-    if not _is_node(item):
-        present = value(item, exception=False)
-        if present is None:
-            raise ModelError(
-                f"'{item}' has no value. Solve the model first, "
-                "and call ff.recover if it was transformed."
-            )
-        return present
-    arguments = [_evaluate(argument) for argument in item.args]
+def fuzzy_values() -> Fold:
+    """Gives expressions as fuzzy numbers, or as plain ones if they are crisp."""
+    return Fold(_leaf_value, _node_value)
+
+
+def _leaf_value(leaf: Any) -> Any:
+    if isinstance(leaf, FuzzyLeaf):
+        return _number_of(leaf)
+    present = value(leaf, exception=False)
+    if present is None:
+        raise ModelError(
+            f"'{leaf}' has no value. Solve the model first, "
+            "and call ff.recover if it was transformed."
+        )
+    return present
+
+
+def _node_value(item: Any, arguments: list[Any]) -> Any:
     if not any(isinstance(argument, FuzzyNumber) for argument in arguments):
         return item._apply_operation(arguments)
     if isinstance(item, nodes.SumExpression):

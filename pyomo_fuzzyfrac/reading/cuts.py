@@ -6,7 +6,7 @@ from typing import Any
 
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
-from pyomo_fuzzyfrac.reading.coefficients import ends, is_fuzzy, number
+from pyomo_fuzzyfrac.reading.coefficients import cut_ends, ends, is_fuzzy, number
 from pyomo_fuzzyfrac.reading.records import QuotientEnd, Reading, Record
 from pyomo_fuzzyfrac.reading.variables import ranges
 
@@ -31,9 +31,9 @@ class Cutter:
         """The lower and the upper end of an affine form that belongs to `record`."""
         if not is_fuzzy(*form.coefficients, form.constant):
             return form, form
-        lows, highs = [], []
+        lows, highs, ends = [], [], cut_ends(alpha)
         for variable, coefficient in zip(form.variables, form.coefficients):
-            low, high = ends(coefficient, alpha)
+            low, high = ends(coefficient)
             least, greatest, _ = self._ranges[id(variable)]
             if least < 0 and low is not high:
                 if greatest > 0 and number(low) != number(high):
@@ -45,7 +45,7 @@ class Cutter:
                 low, high = high, low
             lows.append(low)
             highs.append(high)
-        low, high = ends(form.constant, alpha)
+        low, high = ends(form.constant)
         return Affine(form.variables, lows, low), Affine(form.variables, highs, high)
 
     def end(

@@ -15,8 +15,9 @@ from pyomo.core.expr.numvalue import is_potentially_variable, native_types
 from pyomo_fuzzyfrac.components.constraint import FuzzyConstraintData
 from pyomo_fuzzyfrac.components.objectives import FuzzyObjectiveData
 from pyomo_fuzzyfrac.errors import ModelError
-from pyomo_fuzzyfrac.reading.affine import NotARatio, Quotient, read_quotient
+from pyomo_fuzzyfrac.reading.affine import Quotient
 from pyomo_fuzzyfrac.reading.coefficients import is_fuzzy, number
+from pyomo_fuzzyfrac.reading.expressions import NotARatio, read_quotient
 from pyomo_fuzzyfrac.reading.records import ObjectiveRecord, Preference, Reading, RowRecord
 from pyomo_fuzzyfrac.reading.steps import Step, label, origins, step_of, steps_of
 

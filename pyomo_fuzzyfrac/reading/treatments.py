@@ -11,7 +11,7 @@ from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.fuzzy.numbers import checked_alpha, is_crisp, vertex_positions
 from pyomo_fuzzyfrac.fuzzy.rankings import Ranking, resolve_ranking
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient, equals
-from pyomo_fuzzyfrac.reading.coefficients import ends, fuzzy_numbers, ranked
+from pyomo_fuzzyfrac.reading.coefficients import ends, fuzzy_numbers, ranks
 from pyomo_fuzzyfrac.reading.cuts import LOWER, UPPER, Cutter
 from pyomo_fuzzyfrac.reading.records import (
     LOWER_SIDE,
@@ -78,14 +78,10 @@ class Rank(Treatment):
         resolve_ranking(self.ranking)
 
     def _apply(self, reading: Reading) -> Reading:
-        ranking = resolve_ranking(self.ranking)
-
-        def crisp(coefficient: Any) -> Any:
-            return ranked(coefficient, ranking)
+        crisp = ranks(resolve_ranking(self.ranking))
 
         def form(old: Affine) -> Affine:
-            coefficients = [ranked(c, ranking) for c in old.coefficients]
-            return Affine(old.variables, coefficients, crisp(old.constant))
+            return Affine(old.variables, list(map(crisp, old.coefficients)), crisp(old.constant))
 
         def body(record: Record) -> Quotient:
             old = record.quotient

@@ -8,9 +8,7 @@ from typing import Any
 
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.reading.coefficients import number
-
-#: A bound or right-hand side of this size means "no bound", as it does to the solvers.
-INFINITE = 1e20
+from pyomo_fuzzyfrac.tolerances import INFINITE
 
 
 def bound_value(bound: Any, missing: float, owner: Any) -> float:

@@ -15,7 +15,8 @@ from pyomo_fuzzyfrac.numeric.criteria import Ratio
 from pyomo_fuzzyfrac.numeric.forms import Form
 from pyomo_fuzzyfrac.numeric.polyhedron import Row
 from pyomo_fuzzyfrac.numeric.status import Status
-from pyomo_fuzzyfrac.reading.affine import Affine, Quotient, read_quotient
+from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
+from pyomo_fuzzyfrac.reading.expressions import read_quotient
 from pyomo_fuzzyfrac.reading.records import ObjectiveRecord
 from pyomo_fuzzyfrac.searching.endings import infeasible
 from pyomo_fuzzyfrac.searching.optimizing import maximize
