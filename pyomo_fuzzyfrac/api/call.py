@@ -9,16 +9,19 @@ from typing import Any
 from pyomo_fuzzyfrac.formulating.columns import load_values
 from pyomo_fuzzyfrac.formulating.formulation import Formulation
 from pyomo_fuzzyfrac.numeric.forms import Vector
+from pyomo_fuzzyfrac.numeric.problem import Problem
 from pyomo_fuzzyfrac.reading.reader import read, require_concrete
 from pyomo_fuzzyfrac.reading.records import Reading
 from pyomo_fuzzyfrac.reading.steps import Step, steps_of
 from pyomo_fuzzyfrac.reading.treatments import Treatment, resolve_treatment
+from pyomo_fuzzyfrac.searching.endings import imprecision
 from pyomo_fuzzyfrac.solvers.backend import Backend, Stopped
+from pyomo_fuzzyfrac.solvers.linear_solver import Imprecise
 from pyomo_fuzzyfrac.transformations.recovering import undo_scaling, values_kept_on_error
 from pyomo_fuzzyfrac.transformations.staleness import require_current
 
 #: What ends a call early with the answer so far.
-INTERRUPTIONS = (Stopped, KeyboardInterrupt)
+INTERRUPTIONS = (Stopped, KeyboardInterrupt, Imprecise)
 
 
 class Call:
@@ -41,6 +44,7 @@ class Call:
         # For a stage that is still fuzzy, the transformation that came later decides.
         self.treatment: Treatment = resolve_treatment(coefficients or next(iter(applied), None))
         self.is_fuzzy = bool(applied)
+        self._problem: Problem | None = None
 
     def read(self, before: Step | None = None) -> Reading:
         """The model with its fuzzy coefficients, as it stands or as it stood."""
@@ -51,10 +55,20 @@ class Call:
 
     def formulate(self, reading: Reading, stretch: float = 1.0) -> Formulation:
         """The numeric problem, with the coefficients made crisp."""
-        return Formulation(self.treatment._apply(reading), self.backend, stretch)
+        return self.formulate_crisp(self.treatment._apply(reading), stretch)
 
-    def why_ended(self, interruption: BaseException) -> str:
-        """A sentence on what ended the call early."""
+    def formulate_crisp(self, reading: Reading, stretch: float = 1.0) -> Formulation:
+        """The numeric problem of a reading that is crisp already."""
+        formulation = Formulation(reading, self.backend, stretch)
+        self._problem = formulation.problem
+        return formulation
+
+    def why_ended(self, interruption: BaseException, has_plan: bool) -> str:
+        """A sentence on what ended the call early. Lost precision without a plan is an error."""
+        if isinstance(interruption, Imprecise):
+            if self._problem is None or not has_plan:
+                raise interruption
+            return imprecision(self._problem)
         if self.backend.is_interrupted or not isinstance(interruption, Stopped):
             return "Interrupted by Ctrl-C."
         return "The time limit, or a limit in the solver's options, was reached."

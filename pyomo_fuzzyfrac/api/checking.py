@@ -15,9 +15,7 @@ from pyomo_fuzzyfrac.reporting.audit import Audit
 from pyomo_fuzzyfrac.reporting.front import Point
 from pyomo_fuzzyfrac.searching.efficiency import dominating_point, restore
 from pyomo_fuzzyfrac.searching.search import Search
-
-#: A gain counts from about a millionth, as the point may have been rounded.
-_MARGIN = 2000
+from pyomo_fuzzyfrac.tolerances import ROUNDED
 
 
 def check(
@@ -49,13 +47,16 @@ def audit(call: Call, find_better: bool) -> Audit:
             "Give every variable a value; after solving a transformed model, call ff.recover."
         )
     search, x = Search(problem, call.backend), extended(formulation, values)
-    broken, objectives = violations(formulation, search, x), problem.values(x)
+    broken = violations(formulation, search, x)
+    objectives = {
+        o.name: formulation.ratios[o].value(x) + 0.0 for o in formulation.reading.objectives
+    }
     if broken:
         return Audit(broken, objectives)
     better, efficient = None, None
     try:
         better, is_final = dominating_point(
-            search, problem.criteria, cleaned(search, x), margin=_MARGIN
+            search, problem.criteria, cleaned(search, x), share=2 * ROUNDED
         )
         efficient = better is None
         if better is not None and find_better and not is_final:

@@ -61,7 +61,7 @@ def pareto_front(
     total = None if grid or isinstance(points, str) else points
     with progress_bar(progress, total if len(names) == 2 else None, "points") as bar:
         try:
-            formulation = Formulation(reading, call.backend)
+            formulation = call.formulate_crisp(reading)
             sweep = Sweep(Search(formulation.problem, call.backend), executor, bar.update)
             if grid:
                 found, message = _at_levels(sweep, first, grid)
@@ -80,7 +80,8 @@ def pareto_front(
             status, message, complete = ending.outcome.status, ending.outcome.message, False
         except INTERRUPTIONS as interruption:
             status = Status.feasible if sweep and sweep.points else Status.stopped
-            message = f"{call.why_ended(interruption)} These are the points found so far."
+            reason = call.why_ended(interruption, status is Status.feasible)
+            message = f"{reason} These are the points found so far."
 
     variables = [] if sweep is None else formulation.columns.variables
     front = []

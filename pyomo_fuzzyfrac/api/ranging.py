@@ -76,7 +76,7 @@ def optimal_range(
                 ends[cases[place]] = end
                 bar.update()
         except INTERRUPTIONS as interruption:
-            interrupted = f"{call.why_ended(interruption)} Some levels are missing."
+            interrupted = f"{call.why_ended(interruption, bool(ends))} Some levels are missing."
 
     done = [alpha for alpha in levels if all((alpha, case) in ends for case in _CASES)]
     problems = [(key, ends[key][0]) for key in cases if key[0] in done]

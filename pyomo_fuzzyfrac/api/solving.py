@@ -72,7 +72,7 @@ def solve(
     by_row: list[tuple[Any, float]] = []
     by_variable: list[tuple[Any, float]] = []
     try:
-        formulation = Formulation(crisp, call.backend, chosen._stretch)
+        formulation = call.formulate_crisp(crisp, chosen._stretch)
         run = MethodRun(Search(formulation.problem, call.backend))
         if chosen._uses_start:
             run.start = _current_point(formulation, run.search)
@@ -82,7 +82,7 @@ def solve(
     except NoPlan as ending:
         outcome = ending.outcome
     except INTERRUPTIONS as interruption:
-        reason = call.why_ended(interruption)
+        reason = call.why_ended(interruption, run is not None and run.search.has_plan)
         outcome = (
             MethodResult(Status.stopped, message=reason) if run is None else run.cut_short(reason)
         )

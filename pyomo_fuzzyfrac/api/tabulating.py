@@ -49,7 +49,7 @@ def payoff_table(
         status, message = ending.outcome.status, ending.outcome.message
     except INTERRUPTIONS as interruption:
         status = Status.feasible if table.points else Status.stopped
-        message = f"{call.why_ended(interruption)} The table is incomplete."
+        message = f"{call.why_ended(interruption, bool(table.points))} The table is incomplete."
 
     def named(points: dict[Any, Any]) -> dict[str, dict[str, float]]:
         return {first.name: search.problem.values(x) for first, x in points.items()}

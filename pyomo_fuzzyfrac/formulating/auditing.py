@@ -9,10 +9,11 @@ import numpy as np
 from pyomo_fuzzyfrac.formulating.formulation import Formulation, row_bounds
 from pyomo_fuzzyfrac.formulating.ordered_sets import members_in_order
 from pyomo_fuzzyfrac.numeric.forms import Vector
-from pyomo_fuzzyfrac.numeric.verifying import NEARLY_FEASIBLE, Verifier, polished, snapped
+from pyomo_fuzzyfrac.numeric.verifying import Verifier, polished, snapped
 from pyomo_fuzzyfrac.reading.coefficients import number
 from pyomo_fuzzyfrac.reading.records import RowRecord
 from pyomo_fuzzyfrac.searching.search import Search
+from pyomo_fuzzyfrac.tolerances import ROUNDED
 
 
 def extended(formulation: Formulation, values: Vector) -> Vector:
@@ -33,10 +34,10 @@ def violations(formulation: Formulation, search: Search, x: Vector) -> dict[str,
     region, found = formulation.problem.region, {}
     variables = formulation.columns.variables
     outside = np.maximum(region.lower - x, x - region.upper)
-    outside[outside <= NEARLY_FEASIBLE * (np.abs(x) + region.scale) * ~region.integer] = 0.0
+    outside[outside <= ROUNDED * (np.abs(x) + region.scale) * ~region.integer] = 0.0
     fractional = np.abs(x - np.round(x)) * region.integer
     amounts = np.maximum(outside, fractional)
-    amounts[region.integer & (amounts <= 10 * NEARLY_FEASIBLE)] = 0.0
+    amounts[region.integer & (amounts <= 10 * ROUNDED)] = 0.0
     for column in np.flatnonzero(amounts[: len(variables)]).tolist():
         found[variables[column].name] = float(amounts[column])
 
@@ -45,7 +46,7 @@ def violations(formulation: Formulation, search: Search, x: Vector) -> dict[str,
     rounded = np.where(region.integer & (amounts == 0), np.round(x), x)
     verifier = Verifier(region)
     below, above, _ = verifier.overshoot(rounded)
-    for index in np.flatnonzero(verifier.violations(rounded) > NEARLY_FEASIBLE).tolist():
+    for index in np.flatnonzero(verifier.violations(rounded) > ROUNDED).tolist():
         record = formulation.row_sources.get(index)
         if record is not None:
             excess = float(max(below[index], above[index]))
@@ -56,7 +57,7 @@ def violations(formulation: Formulation, search: Search, x: Vector) -> dict[str,
     for ordered_set in formulation.reading.ordered_sets:
         sizes = np.abs([number(member) for member in members_in_order(ordered_set)])
         allowed = np.convolve(sizes, np.ones(ordered_set.level)).max()
-        if sizes.sum() - allowed > NEARLY_FEASIBLE * allowed:
+        if sizes.sum() - allowed > ROUNDED * allowed:
             found[ordered_set.name] = float(sizes.sum() - allowed)
     zero = [known for known in search.problem.denominators if known.form(x) == 0]
     return found | {known.owner: math.inf for known in (*zero, *search.vanishing(x))}

@@ -17,7 +17,7 @@ from pyomo_fuzzyfrac.numeric.criteria import Goal, Ratio, Side
 from pyomo_fuzzyfrac.numeric.forms import Form
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
 from pyomo_fuzzyfrac.numeric.problem import Denominator, Objective, Problem
-from pyomo_fuzzyfrac.numeric.scaling import WIDEST_ROW, variable_scales
+from pyomo_fuzzyfrac.numeric.scaling import variable_scales
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
 from pyomo_fuzzyfrac.reading.coefficients import number
 from pyomo_fuzzyfrac.reading.records import (
@@ -32,6 +32,7 @@ from pyomo_fuzzyfrac.reading.records import (
 from pyomo_fuzzyfrac.reading.variables import bound_value
 from pyomo_fuzzyfrac.solvers.backend import Backend
 from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver
+from pyomo_fuzzyfrac.tolerances import WIDEST_ROW
 
 
 def row_bounds(row: RowRecord, stretch: float = 0.0) -> tuple[float, float]:
@@ -130,8 +131,16 @@ class Formulation:
         self.ratios[record] = ratio
         return ratio
 
+    def _in_integers(self, ratio: Ratio) -> Ratio:
+        """Integers have no noise, so a numerator that equations tie to them is written in them."""
+        region = self.linear_solver.region
+        if not region.has_integers or region.is_whole(ratio.numerator) or ratio.below:
+            return ratio
+        whole = region.in_integers(ratio.numerator)
+        return replace(ratio, numerator=whole) if region.is_whole(whole) else ratio
+
     def _objective(self, record: ObjectiveRecord) -> Objective:
-        ratio, sign = self._ratio(record), 1.0 if record.maximize else -1.0
+        ratio, sign = self._in_integers(self._ratio(record)), 1.0 if record.maximize else -1.0
         target, limit = (
             None if level is None else sign * number(level)
             for level in (record.target, record.limit)
@@ -143,10 +152,10 @@ class Formulation:
         goals: dict[str, Goal] = {}
         for row in self.reading.soft_rows:
             assert row.tolerances is not None and row.preference is not None
-            (lower, upper), ratio = row_bounds(row), self.ratios[row]
+            (lower, upper), ratio = row_bounds(row), self._in_integers(self.ratios[row])
             below, above = map(number, row.tolerances)
             sides = [
-                Side(ratio if sign > 0 else -ratio, sign * bound - tolerance, tolerance, sign)
+                Side(ratio if sign > 0 else -ratio, sign * bound - tolerance, sign * bound, sign)
                 for sign, bound, tolerance in ((1, lower, below), (-1, upper, above))
                 if tolerance > 0 and math.isfinite(bound)
             ]

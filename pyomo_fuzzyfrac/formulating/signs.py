@@ -16,6 +16,7 @@ from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
 from pyomo_fuzzyfrac.reading.cuts import UPPER
 from pyomo_fuzzyfrac.reading.records import Record
 from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver
+from pyomo_fuzzyfrac.tolerances import LAST_PLACE, ROUNDING, STRIDE
 
 
 @dataclass(frozen=True)
@@ -41,13 +42,13 @@ def least(form: Form, linear_solver: LinearSolver, exact: bool = False) -> float
         corner[form.columns] = np.where(
             form.coefficients > 0, lower[form.columns], upper[form.columns]
         )
-        if bound >= -1e-14 * form.magnitude(corner):
-            return bound if bound > 1e-11 * form.magnitude(corner) else 0.0
+        if bound >= -10 * LAST_PLACE * form.magnitude(corner):
+            return bound if bound > 100 * ROUNDING * form.magnitude(corner) else 0.0
     answer = linear_solver.maximize(Query(-form))
     if answer.x is None:
         return -math.inf if answer.status is Status.unbounded else math.inf
     value = form(answer.x)
-    return value if abs(value) > 1e-3 * region.noise(form, answer.x) else 0.0
+    return value if abs(value) > region.noise(form, answer.x) / STRIDE else 0.0
 
 
 def _sign(low: Form, high: Form, linear_solver: LinearSolver, name: str) -> tuple[int, float]:

@@ -9,9 +9,16 @@ from pyomo_fuzzyfrac.methods.base import Method, MethodRun, check_option
 from pyomo_fuzzyfrac.numeric.query import Solution
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.efficiency import restore
-from pyomo_fuzzyfrac.searching.endings import MethodResult, NoPlan, infeasible, no_maximum
+from pyomo_fuzzyfrac.searching.endings import (
+    MethodResult,
+    NoPlan,
+    imprecision,
+    infeasible,
+    no_maximum,
+)
 from pyomo_fuzzyfrac.searching.goal_sums import maximize_sum
 from pyomo_fuzzyfrac.searching.relaxation import GoalSum
+from pyomo_fuzzyfrac.tolerances import DEGREE, GLOBAL_GAP
 
 
 @dataclass(frozen=True)
@@ -22,7 +29,7 @@ class Additive(Method):
     """
 
     floor: float = 0
-    gap: float = 1e-4
+    gap: float = GLOBAL_GAP
 
     _value_name = "Mean membership"
 
@@ -44,7 +51,7 @@ class Additive(Method):
             raise NoPlan(Status.infeasible, f"{ending}{reason}")
 
         mean = GoalSum(goals, shaped=True, floors=floors)
-        optimum = maximize_sum(search, mean, aspired.held, start, max(self.gap, 1e-8))
+        optimum = maximize_sum(search, mean, aspired.held, start, max(self.gap, 10 * DEGREE))
         if optimum.x is None:
             raise no_maximum("The mean membership", optimum)
         run.record("raise the mean membership", mean.value(optimum.x), optimum.x)
@@ -58,6 +65,6 @@ class Additive(Method):
         value = mean.value(x)
         run.record("restore efficiency", value, x)
         if optimum.status is Status.feasible:
-            message += " The solver's precision did not allow the gap to be closed."
+            message += f" {imprecision(search.problem)}"
         bound = max(optimum.bound, value)
         return MethodResult(optimum.status, x, value, bound, efficient, message.strip())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 from pyomo_fuzzyfrac.methods.base import Method, MethodRun
@@ -12,7 +13,8 @@ from pyomo_fuzzyfrac.numeric.projection import Projection
 from pyomo_fuzzyfrac.numeric.query import Query
 from pyomo_fuzzyfrac.searching.endings import MethodResult
 from pyomo_fuzzyfrac.searching.search import Search
-from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver
+from pyomo_fuzzyfrac.solvers.linear_solver import Imprecise, LinearSolver
+from pyomo_fuzzyfrac.tolerances import NOISE
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ def _scaled_optimum(search: Search, ratio: Ratio) -> Vector | None:
     """The optimum of the LP in y = t·x and t, if it stands for a valid point."""
     projection = Projection(search.region, ratio.denominator)
     linear_solver, point = LinearSolver(projection.region, search.backend), None
-    with linear_solver.unless_unsettled():
+    with suppress(Imprecise):
         point = linear_solver.maximize(Query(projection.form(ratio.numerator))).x
-    x = None if point is None or point[-1] <= 1e-9 else projection.back(point)
+    x = None if point is None or point[-1] <= NOISE else projection.back(point)
     return x if x is not None and search.is_valid(x) else None

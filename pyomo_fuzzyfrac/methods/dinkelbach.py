@@ -62,4 +62,6 @@ def optimize_lone(
     if optimum.x is None:
         raise no_maximum(f"'{objective.name}'", optimum, objective.sign)
     value = objective.value(optimum.x)
-    return MethodResult(Status.optimal, optimum.x, value, value, efficient=True)
+    return MethodResult(
+        Status.optimal, optimum.x, value, objective.sign * optimum.bound + 0.0, efficient=True
+    )

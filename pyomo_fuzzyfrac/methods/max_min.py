@@ -43,11 +43,12 @@ class MaxMin(Method):
         x = optimum.x
         run.record("raise the least membership", least.value(x), x)
         if not self.refine:
-            return MethodResult(Status.optimal, x, least.value(x), least.value(x))
+            return MethodResult(Status.optimal, x, least.value(x), optimum.bound)
 
         run.keep(x)
         x = restore(search, [goal.criterion for goal in aspired.goals], x, aspired.held).x
         run.record("raise the other memberships", least.value(x), x)
         x, efficient, message = run.make_efficient(x)
         run.record("push goals beyond their targets", least.value(x), x)
-        return MethodResult(Status.optimal, x, least.value(x), least.value(x), efficient, message)
+        value = least.value(x)
+        return MethodResult(Status.optimal, x, value, max(optimum.bound, value), efficient, message)

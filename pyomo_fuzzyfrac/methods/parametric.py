@@ -10,10 +10,11 @@ from pyomo_fuzzyfrac.methods.base import Method, MethodRun, check_option
 from pyomo_fuzzyfrac.numeric.criteria import BEYOND_LIMIT
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.status import Status
-from pyomo_fuzzyfrac.searching.efficiency import gain_query, gains, restore
+from pyomo_fuzzyfrac.searching.efficiency import Gains, dominating_point, restore
 from pyomo_fuzzyfrac.searching.endings import MethodResult, infeasible, no_maximum
 from pyomo_fuzzyfrac.searching.payoff import Aspirations, given_limits
 from pyomo_fuzzyfrac.searching.search import Incumbent, Search
+from pyomo_fuzzyfrac.tolerances import ROUNDED
 
 _MOST_STEPS = 100
 
@@ -27,7 +28,7 @@ class Parametric(Method):
     last ξ.
     """
 
-    epsilon: float = 1e-6
+    epsilon: float = ROUNDED
 
     _uses_start = True
     _value_name = "Last gain"
@@ -51,7 +52,8 @@ class Parametric(Method):
 
         for _ in range(_MOST_STEPS):
             search.incumbent.x = x
-            query = gain_query(search, criteria, x, weights=weights)
+            gains = Gains(search, criteria, x)
+            query = gains.query(gains.open, weights=weights)
             point = search.solve(query, x).x
             if (
                 point is None
@@ -60,7 +62,10 @@ class Parametric(Method):
             ):
                 break
             y = point[: search.region.size]
-            if not any(gains(search, criterion, x, y) for criterion in criteria):
+            if not gains.made_at(y):
+                # The weights can hide a gain, so the proof comes from a test without them.
+                if dominating_point(search, criteria, x)[0] is not None:
+                    break
                 run.record("parametric step", 0.0, x)
                 return MethodResult(Status.optimal, x, 0.0, 0.0, True, _below_limit(run, x))
             x, gain = y, query.objective(point)
@@ -87,14 +92,15 @@ class Parametric(Method):
 
 
 def _weights(search: Search, aspired: Aspirations, x: Vector) -> list[float]:
-    """1 / |target − limit| for each criterion. A soft constraint's degree has that span, 1."""
+    """1 / |target − limit| for each criterion."""
     spans = [
         target - limit
         or abs(target) + search.region.typical(o.ratio.numerator) / o.ratio.denominator(x)
         for o, (target, limit) in aspired.ranges.items()
     ]
-    soft = len(search.problem.criteria) - len(spans)
-    return [1 / (span or 1) for span in spans] + [1.0] * soft
+    # A soft constraint with two sides is measured by its progress.
+    spans += [g.sides[0].span if len(g.sides) == 1 else 1 for g in search.problem.soft if g.sides]
+    return [1 / (span or 1) for span in spans]
 
 
 def _smallest_denominator(search: Search) -> float:

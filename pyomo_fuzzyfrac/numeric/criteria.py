@@ -9,10 +9,11 @@ from functools import cached_property
 
 from pyomo_fuzzyfrac.fuzzy.memberships import Linear, Membership
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector
-from pyomo_fuzzyfrac.numeric.polyhedron import Row
+from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
+from pyomo_fuzzyfrac.tolerances import FEASIBLE, LOOSEST, ROUNDING, STRIDE
 
 #: A progress this far below zero is beyond the limit, and not just a solver's rounding.
-BEYOND_LIMIT = 1e-7
+BEYOND_LIMIT = FEASIBLE
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +37,8 @@ class Ratio:
     denominator: Form = field(default_factory=lambda: Form(constant=1.0))
     below: Ratio | None = None
     pivot: float = 0.0
-
     #: The greatest value that is worth having.
-    cap = math.inf
+    cap: float = math.inf
 
     @property
     def is_linear(self) -> bool:
@@ -62,13 +62,29 @@ class Ratio:
         """The value at `x`; NaN where the denominator is zero."""
         top, bottom = self.numerator(x), self.denominator(x)
         if self.below is not None and top < self.pivot * bottom:
-            return self.below.value(x)
-        return top / bottom if bottom > 0 else math.nan
+            top, bottom = self.below.numerator(x), self.below.denominator(x)
+        return min(top / bottom, self.cap) if bottom > 0 else math.nan
 
     def excess(self, level: float) -> Form:
         """N − level·D, which has the sign of value − level."""
         ratio = self.at(level)
         return ratio.numerator - ratio.denominator * level
+
+    def resolution(self, region: Polyhedron, x: Vector) -> float:
+        """The least gain in N − θ·D over the point `x` that an optimum must not miss."""
+        level = self.value(x)
+        ratio = self.at(level)
+        parts = [(ratio.numerator, 1.0), (ratio.denominator, abs(level))]
+        found = [region.resolution(f, x) * by for f, by in parts if by and not f.is_constant]
+        excess = self.excess(level)
+        if not found or not region.is_whole(excess):
+            return region.resolution(excess, x)
+        if not ratio.is_linear:
+            # Two ratios can lie far closer together than their numerators do.
+            top, bottom = region.step(ratio.numerator), region.step(ratio.denominator)
+            exact = top * bottom / ratio.denominator(x) if top and bottom else 0.0
+            found = [max(exact, min(found) / STRIDE)] if exact else found
+        return max(min(found), 10 * excess.rounding(x))
 
     def level_rows(self, level: float) -> list[LevelRow]:
         """The rows that say value ≥ level."""
@@ -82,17 +98,24 @@ class Ratio:
 
 @dataclass(frozen=True, eq=False)
 class Side:
-    """A ratio that should rise from `limit` to `limit + span`."""
+    """A ratio that should rise from `limit` to `target`."""
 
     ratio: Ratio
     limit: float
-    span: float
+    target: float
     #: -1 if the ratio is the negative of what the user declared.
     sign: float = 1.0
 
+    @property
+    def span(self) -> float:
+        """The distance from the limit to the target."""
+        return self.target - self.limit
+
     def level(self, progress: float) -> float:
-        """The ratio's value at a progress."""
-        return self.limit + self.span * progress
+        """The ratio's value at a progress, measured from the nearer end to keep its digits."""
+        if progress < 0.5:
+            return self.limit + self.span * progress
+        return self.target - self.span * (1 - progress)
 
     def progress(self, x: Vector) -> float:
         """0 at the limit and 1 at the target, and beyond them outside."""
@@ -129,25 +152,27 @@ class Goal:
     def degree_at(self, progress: float) -> float:
         """The membership at a progress."""
         # Rounding must not turn a goal that is met into one that is nearly met.
-        return 1.0 if progress >= 1 - 1e-13 else float(self.shape(max(progress, 0.0)))
+        return 1.0 if progress >= 1 - ROUNDING else float(self.shape(max(progress, 0.0)))
 
     def rows(self, progress: float) -> list[Row]:
         """The rows that say that the progress is at least this."""
         return [Row(side.ratio.excess(side.level(progress))) for side in self.sides]
 
-    def rebased(self, progress: float) -> Goal:
-        """The goal with its limit moved out to a progress, if that is negative."""
-        if progress >= 0:
-            return self
-        sides = [
-            replace(side, limit=side.level(progress), span=side.span * (1 - progress))
-            for side in self.sides
-        ]
-        return replace(self, sides=sides)
+    def shortfall(self, x: Vector) -> float:
+        """1 − the progress, without the rounding of a wide range."""
+        return max([*((side.target - side.ratio.value(x)) / side.span for side in self.sides), 0.0])
+
+    def zoomed(self, share: float) -> Goal:
+        """The goal with the same weighted shortfalls, over this share of its range."""
+        sides = [replace(side, limit=side.target - side.span * share) for side in self.sides]
+        share = sides[0].span / self.sides[0].span
+        return replace(self, sides=sides, shape=Linear(), weight=self.weight * share)
 
     @cached_property
-    def criterion(self) -> Least:
-        """The progress as a criterion. It orders points as the degree does."""
+    def criterion(self) -> Criterion:
+        """What orders points as the degree does, in the goal's own units if it has one side."""
+        if len(self.sides) == 1:
+            return replace(self.sides[0].ratio, cap=self.sides[0].target)
         return Least([replace(self, shape=Linear())])
 
 
@@ -190,9 +215,9 @@ class Least:
 
 
 def _inverse_slope(shape: Membership, level: float) -> float:
-    start = min(max(level, 0.0), 1 - 1e-4)
-    slope = (shape.inverse(start + 1e-4) - shape.inverse(start)) / 1e-4
-    return min(max(slope, 1e-2), 1e2)
+    start = min(max(level, 0.0), 1 - LOOSEST)
+    slope = (shape.inverse(start + LOOSEST) - shape.inverse(start)) / LOOSEST
+    return min(max(slope, 1 / 100), 100)
 
 
 Criterion = Ratio | Least

@@ -6,16 +6,16 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pyomo_fuzzyfrac.tolerances import LAST_PLACE, RESOLVED, ROUNDING, STRIDE
+
 Vector = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
-
-#: A sum this small beside its terms is rounding noise.
-_CANCELLED = 2e-13
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +25,8 @@ class Form:
     columns: Indices = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
     coefficients: Vector = field(default_factory=lambda: np.zeros(0))
     constant: float = 0.0
+    #: The sizes of terms that all but cancelled in making it. Their rounding errors remain.
+    cancelled: Form | None = None
 
     @staticmethod
     def of_column(column: int) -> Form:
@@ -43,6 +45,20 @@ class Form:
         """The sum of the terms' sizes, against which rounding errors are measured."""
         return float(np.abs(self.coefficients * x[self.columns]).sum()) + abs(self.constant)
 
+    def rounding(self, x: Vector) -> float:
+        """How far floating point alone may put the value at `x` from the exact one."""
+        lost = 0.0 if self.cancelled is None else self.cancelled.magnitude(x)
+        return ROUNDING * (self.magnitude(x) + lost)
+
+    @cached_property
+    def step(self) -> float | None:
+        """The largest number of which every coefficient is a whole multiple, if they show one."""
+        return common_step(self.coefficients)
+
+    def part(self, kept: Mask) -> Form:
+        """The terms that a mask over its own entries keeps, without the constant."""
+        return Form(self.columns[kept], self.coefficients[kept])
+
     def extremes(self, lower: Vector, upper: Vector) -> tuple[float, float]:
         """The least and the greatest value over a box."""
         at_lower = self.coefficients * lower[self.columns]
@@ -59,7 +75,7 @@ class Form:
     def __add__(self, other: Form | float) -> Form:
         if isinstance(other, Form):
             return total((self, other))
-        return Form(self.columns, self.coefficients, self.constant + other)
+        return Form(self.columns, self.coefficients, self.constant + other, self.cancelled)
 
     def __sub__(self, other: Form | float) -> Form:
         return self + -other
@@ -67,7 +83,8 @@ class Form:
     def __mul__(self, factor: float) -> Form:
         if factor == 0:
             return Form()
-        return Form(self.columns, self.coefficients * factor, self.constant * factor)
+        cancelled = None if self.cancelled is None else self.cancelled * abs(factor)
+        return Form(self.columns, self.coefficients * factor, self.constant * factor, cancelled)
 
     def __neg__(self) -> Form:
         return self * -1.0
@@ -77,37 +94,48 @@ def total(forms: Iterable[Form]) -> Form:
     """The sum of the forms. Terms that cancel to rounding noise are dropped."""
     forms = list(forms)
     constant = math.fsum(form.constant for form in forms)
-    if abs(constant) <= _CANCELLED * sum(abs(form.constant) for form in forms):
-        constant = 0.0
-    varying = [form for form in forms if not form.is_constant]
-    if len(varying) < 2:
-        return (varying[0] if varying else Form()).without_constant() + constant
-    terms = np.concatenate([form.coefficients for form in varying])
-    columns, slots = np.unique(np.concatenate([f.columns for f in varying]), return_inverse=True)
-    sums = np.bincount(slots, terms).astype(float)
-    kept = np.abs(sums) > _CANCELLED * np.bincount(slots, np.abs(terms))
-    return Form(columns[kept], sums[kept], constant)
+    bulk = sum(abs(form.constant) for form in forms)
+    lost = [form.cancelled for form in forms if form.cancelled is not None]
+    if bulk > 10 * abs(constant):
+        lost.append(Form(constant=bulk))
+        constant *= abs(constant) > LAST_PLACE * bulk
+    varying = [form for form in forms if not form.is_constant] or forms or [Form()]
+    columns, sums = varying[0].columns, varying[0].coefficients
+    if len(varying) > 1 and columns.size:
+        columns, sums, sizes = _merged(varying)
+        is_lost = sizes > 10 * np.abs(sums)
+        if is_lost.any():
+            lost.append(Form(columns[is_lost], sizes[is_lost]))
+            kept = np.abs(sums) > ROUNDING * sizes
+            columns, sums = columns[kept], sums[kept]
+    cancelled = total(lost) if len(lost) > 1 else next(iter(lost), None)
+    return Form(columns, sums, constant + 0.0, cancelled)
 
 
-def as_fraction(number: float, largest_denominator: int) -> Fraction | None:
-    """The simple fraction that `number` stands for, if there is one."""
-    fraction = Fraction(number).limit_denominator(largest_denominator)
-    return fraction if abs(fraction - number) <= 2e-15 * abs(number) else None
+def _merged(forms: list[Form]) -> tuple[Indices, Vector, Vector]:
+    """The columns of the forms, each with the sum of its coefficients and of their sizes."""
+    terms = np.concatenate([form.coefficients for form in forms])
+    columns, slots = np.unique(np.concatenate([f.columns for f in forms]), return_inverse=True)
+    sums, sizes = (np.bincount(slots, each).astype(float) for each in (terms, np.abs(terms)))
+    return columns, sums, sizes
 
 
-def common_step(numbers: Iterable[float]) -> float | None:
+def common_step(numbers: Vector) -> float | None:
     """The largest step of which all the numbers are whole multiples, if the data show one."""
-    sizes = sorted({abs(number) for number in numbers} - {0.0})
-    if not sizes:
+    sizes = np.unique(np.abs(numbers[numbers != 0]))
+    if not sizes.size:
         return None
-    if all(size.is_integer() and size < 2**53 for size in sizes):
-        return float(math.gcd(*map(int, sizes)))
+    exponent = math.floor(math.log10(sizes[0]))
+    while sizes[-1] * ROUNDING <= 10.0**exponent:
+        counts = sizes / 10.0**exponent if exponent > 0 else sizes * 10.0**-exponent
+        if (np.abs(counts - counts.round()) <= LAST_PLACE * counts).all():
+            return int(np.gcd.reduce(counts.round().astype(np.int64))) * 10.0**exponent
+        exponent -= 1
+    # Not decimals, but perhaps thirds or twelfths.
     parts = 1
-    for size in sizes:
-        fraction = as_fraction(size / sizes[0], 10**7)
-        if fraction is None:
-            return None
+    for multiple in (sizes / sizes[0]).tolist():
+        fraction = Fraction(multiple).limit_denominator(int(STRIDE))
         parts = math.lcm(parts, fraction.denominator)
-        if parts > 10**7:
+        if abs(fraction - multiple) > LAST_PLACE * multiple or parts * multiple > STRIDE * RESOLVED:
             return None
-    return sizes[0] / parts
+    return float(sizes[0]) / parts

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from pyomo_fuzzyfrac.numeric.forms import Form, Indices, Mask, Vector, common_step, total
+from pyomo_fuzzyfrac.tolerances import NOISE, ROUNDED, ROUNDING, STRIDE
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +20,8 @@ class Row:
     form: Form
     lower: float = 0.0
     upper: float = math.inf
+    #: For a row in integers, a difference in its value that matters. Zero if that is not known.
+    resolution: float = 0.0
 
 
 class Matrix:
@@ -107,13 +110,38 @@ class Polyhedron:
         """The size of a typical term of the form: what "small" is measured against."""
         if form.is_constant:
             return abs(form.constant)
-        return float(np.exp(np.log(np.abs(form.coefficients) * self.scale[form.columns]).mean()))
+        return float(np.exp(np.log(self.terms(form)).mean()))
+
+    def terms(self, form: Form) -> Vector:
+        """The size of each of the form's terms where its variable has its typical size."""
+        return np.abs(form.coefficients) * self.scale[form.columns]
+
+    def size_at(self, form: Form, x: Vector) -> float:
+        """The size of the form's terms at `x`. Where all are zero, that of one of the smallest."""
+        if form.is_constant:
+            return 0.0
+        at_x = float(np.abs(form.coefficients * x[form.columns]).sum())
+        return at_x + float(self.terms(form).min())
+
+    def is_whole(self, form: Form) -> bool:
+        """Whether the form depends on integer variables, and on no others."""
+        return self.has_integers and not form.is_constant and bool(self.integer[form.columns].all())
 
     def noise(self, form: Form, x: Vector) -> float:
         """How far the form's value at a solver's point `x` may be from the exact one."""
-        continuous = ~self.integer[form.columns]
-        moving = Form(form.columns[continuous], form.coefficients[continuous])
-        return 1e-9 * (moving.magnitude(x) + self.typical(moving)) + 1e-13 * form.magnitude(x)
+        moving = form.part(~self.integer[form.columns]) if self.has_integers else form
+        return NOISE * self.size_at(moving, x) + form.rounding(x)
+
+    def resolution(self, form: Form, x: Vector) -> float:
+        """The least difference from the form's value at `x` that an optimum must not miss."""
+        size = ROUNDED * self.size_at(form, x)
+        if not self.is_whole(form):
+            return size
+        if form.step is None:
+            # Terms that are nearly equal are told apart all the same.
+            gaps = np.diff(np.unique(np.abs(form.coefficients)))
+            size = min(size, float(np.median(gaps)) / STRIDE)
+        return max(form.step or size, 10 * form.rounding(x))
 
     @cached_property
     def _definitions(self) -> dict[int, Form]:
@@ -142,7 +170,9 @@ class Polyhedron:
         form = self.in_integers(form)
         if not self.integer[form.columns].all():
             return None
-        return common_step([*form.coefficients.tolist(), float(form.constant)])
+        return (
+            common_step(np.append(form.coefficients, form.constant)) if form.constant else form.step
+        )
 
 
 def _substituted(form: Form, definitions: dict[int, Form]) -> Form:
@@ -179,10 +209,12 @@ def _propagate(
         )
         usable = endless_counts == endless
         # The margin keeps rounding in the sums from cutting off a feasible point.
-        implied = (limits[owners] - (sums - least) + 1e-12 * (sizes - np.abs(least))) / coefficients
+        implied = (
+            limits[owners] - (sums - least) + ROUNDING * (sizes - np.abs(least))
+        ) / coefficients
         caps, floors = usable & (coefficients > 0), usable & (coefficients < 0)
         np.minimum.at(new_upper, columns[caps], implied[caps])
         np.maximum.at(new_lower, columns[floors], implied[floors])
-    new_lower[integer] = np.ceil(new_lower[integer] - 1e-6)
-    new_upper[integer] = np.floor(new_upper[integer] + 1e-6)
+    new_lower[integer] = np.ceil(new_lower[integer] - ROUNDED)
+    new_upper[integer] = np.floor(new_upper[integer] + ROUNDED)
     return new_lower, new_upper

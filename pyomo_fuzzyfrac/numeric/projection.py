@@ -12,7 +12,8 @@ from pyomo_fuzzyfrac.numeric.criteria import Goal, Ratio
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
 from pyomo_fuzzyfrac.numeric.problem import Denominator, Problem
-from pyomo_fuzzyfrac.numeric.verifying import FEASIBLE, Verifier, polished, snapped
+from pyomo_fuzzyfrac.numeric.verifying import Verifier, polished, snapped
+from pyomo_fuzzyfrac.tolerances import FEASIBLE
 
 
 class Projection:

@@ -18,27 +18,40 @@ class Query:
     """Maximise `objective` over the polyhedron and further `rows`.
 
     `helpers` holds the bounds of extra continuous variables, of size about 1, whose columns
-    follow the polyhedron's.
+    follow the polyhedron's. After those come `carries`, which are integer.
     """
 
     objective: Form
     rows: Sequence[Row] = ()
     helpers: Sequence[tuple[float, float]] = ()
+    carries: Sequence[tuple[float, float]] = ()
+    #: The least gain that the answer must not miss. By default that follows from the objective.
+    resolution: float = 0.0
+
+    def with_rows(self, rows: Sequence[Row]) -> Query:
+        """This query, cut by further rows."""
+        return replace(self, rows=[*self.rows, *rows])
 
 
 def with_helpers(region: Polyhedron, query: Query) -> Polyhedron:
-    """The query's own rows, over the region's variables and the query's helpers."""
-    count = len(query.helpers)
-    if not count:
+    """The query's own rows, over the region's variables and the query's own."""
+    bounds = [*query.helpers, *query.carries]
+    if not bounds:
         return replace(region, rows=query.rows)
-    lower, upper = np.array(query.helpers, dtype=float).T
+    lower, upper = np.array(bounds, dtype=float).T
     return Polyhedron(
         np.concatenate([region.lower, lower]),
         np.concatenate([region.upper, upper]),
-        np.concatenate([region.integer, np.zeros(count, dtype=bool)]),
-        np.concatenate([region.scale, np.ones(count)]),
+        np.concatenate([region.integer, np.arange(lower.size) >= len(query.helpers)]),
+        np.concatenate([region.scale, np.ones(lower.size)]),
         query.rows,
     )
+
+
+def box_of(region: Polyhedron, query: Query) -> tuple[Vector, Vector]:
+    """Bounds on the region's variables, as tight as they are known, and on the query's own."""
+    own = np.array([*query.helpers, *query.carries], dtype=float).reshape(-1, 2).T
+    return np.append(region.box[0], own[0]), np.append(region.box[1], own[1])
 
 
 @dataclass(frozen=True, eq=False)

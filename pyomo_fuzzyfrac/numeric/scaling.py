@@ -11,9 +11,7 @@ import numpy as np
 
 from pyomo_fuzzyfrac.numeric.forms import Form, Indices, Mask, Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Matrix, Polyhedron, Row
-
-#: The widest spread of a row's scaled coefficients that fits between the solvers' limits.
-WIDEST_ROW = 1e16
+from pyomo_fuzzyfrac.tolerances import LOOSEST, NOISE, RESOLVED, TINY, VANISHING
 
 
 def power_of_ten(sizes: Vector) -> Vector:
@@ -23,9 +21,13 @@ def power_of_ten(sizes: Vector) -> Vector:
 
 def row_divisors(matrix: Matrix, scale: Vector) -> Vector:
     """What to divide each row by, so that its terms lie around 1 and none vanishes."""
-    smallest, largest = matrix.term_range(scale)
-    middle = np.maximum(np.sqrt(smallest) * np.sqrt(largest), largest * 1e-6)
-    return power_of_ten(np.minimum(middle, smallest * 1e8))
+    return middle_divisors(*matrix.term_range(scale))
+
+
+def middle_divisors(smallest: Vector, largest: Vector) -> Vector:
+    """The powers of ten between each pair of sizes, with which neither drops out of a solver."""
+    middle = np.maximum(np.sqrt(smallest) * np.sqrt(largest), largest / RESOLVED)
+    return power_of_ten(np.minimum(middle, smallest / VANISHING))
 
 
 def variable_scales(region: Polyhedron, others: Sequence[Form]) -> Vector:
@@ -66,7 +68,7 @@ def variable_scales(region: Polyhedron, others: Sequence[Form]) -> Vector:
     reach = np.maximum(np.abs(lower), np.abs(upper))
     sizes = 10.0 ** exponents[:anchor]
     # A reach that is next to nothing is a variable held at zero, up to rounding.
-    sizes = np.minimum(sizes, np.where(reach > 1e-9 * sizes, reach, np.inf))
+    sizes = np.minimum(sizes, np.where(reach > NOISE * sizes, reach, np.inf))
     sizes = np.maximum(sizes, np.maximum(lower, -upper))
     return np.where(region.integer, 1.0, power_of_ten(sizes))
 
@@ -83,7 +85,7 @@ class _Fit:
     ) -> None:
         self.owners, self.columns, self.free = owners, columns, free
         self.weights, self.bound_weights = weights, bound_weights
-        self.row_weights = np.maximum(np.bincount(owners, weights), 1e-300)
+        self.row_weights = np.maximum(np.bincount(owners, weights), TINY)
 
     def centred(self, entries: Vector) -> Vector:
         means = np.bincount(self.owners, self.weights * entries) / self.row_weights
@@ -96,13 +98,13 @@ class _Fit:
     def solve(self, logs: Vector, bound_logs: Vector, start: Vector) -> Vector:
         """Preconditioned conjugate gradients, to a small fraction of a decade."""
         diagonal = np.bincount(self.columns, self.weights, self.free.size) + self.bound_weights
-        diagonal = np.maximum(diagonal, 1e-300)
+        diagonal = np.maximum(diagonal, TINY)
         exponents = start.copy()
         residual = -self._gradient(logs + start[self.columns], start - bound_logs)
         direction = residual / diagonal
         energy = (residual * direction).sum()
         for _ in range(200):
-            if np.abs(residual / diagonal).max() < 1e-4:
+            if np.abs(residual / diagonal).max() < LOOSEST:
                 break
             bent = self._gradient(direction[self.columns], direction)
             length = energy / (direction * bent).sum()

@@ -8,26 +8,32 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 
 from pyomo_fuzzyfrac.numeric.criteria import Least, reaching
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector, total
 from pyomo_fuzzyfrac.numeric.polyhedron import Row
-from pyomo_fuzzyfrac.numeric.query import Query
+from pyomo_fuzzyfrac.numeric.query import Query, Solution
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.search import Search
+from pyomo_fuzzyfrac.solvers.linear_solver import Imprecise
+from pyomo_fuzzyfrac.tolerances import FEASIBLE, LOOSEST, STRIDE
 
 #: A denominator this many times larger or smaller than typical is worth a closer look.
-_REMOTE = 1e3
+_REMOTE = STRIDE
 #: Two amounts of degree to give up, a hundredfold apart.
-_NEAR, _NEARER = 1e-5, 1e-7
+_NEAR, _NEARER = 100 * FEASIBLE, FEASIBLE
 
 
-def settle(search: Search, least: Least, rows: Sequence[Row], x: Vector) -> Vector | None:
-    """A moderate point that is as good as `x`, or None if the best degree is not attained."""
+def settle(search: Search, least: Least, rows: Sequence[Row], x: Vector) -> Solution:
+    """A moderate point that is as good as `x`, or the degree that is only approached."""
     region, level = search.region, least.value(x)
 
     def within(slack: float) -> list[Row]:
         return [*rows, *reaching(least, level - slack)]
+
+    def approached() -> Solution:
+        return Solution(Status.not_attained, bound=min(round(level, 8), 1.0))
 
     remote = [
         known.form * (1 / region.typical(known.form))
@@ -36,23 +42,33 @@ def settle(search: Search, least: Least, rows: Sequence[Row], x: Vector) -> Vect
         and known.form(x) > _REMOTE * known.form.magnitude(region.scale)
     ]
     if remote:
+        # A point this far out is no witness: its rounding would let in points that are much worse.
         size = total(remote)
-        if search.solve(Query(size, within(_NEARER)), x).status is Status.unbounded:
-            near, nearer, exact = (_least(search, size, within(s), x) for s in (_NEAR, _NEARER, 0))
-            if size(nearer) > 3 * size(near) + 1:
-                return None
-            x = exact if search.is_valid(exact) else x
+        if search.solve(Query(size, within(_NEAR))).status is Status.unbounded:
+            near, nearer = (_least(search, size, within(slack)) for slack in (_NEAR, _NEARER))
+            if near is None or nearer is None or size(nearer) > 3 * size(near) + 1:
+                return approached()
+            # So far out, the solver may have stopped the iteration early. Sizes grow as one over
+            # what is left to gain, which shows how much that is.
+            growth = size(nearer) / size(near) - 1
+            ahead = 0.9 * _NEAR / growth if growth > LOOSEST else 0.0
+            if 2 * _NEARER < ahead < 1 - level:
+                further = _least(search, size, within(_NEARER - ahead))
+                if further is not None and least.value(further) > level + _NEARER / 2:
+                    return settle(search, least, rows, further)
+            exact = _least(search, size, within(0))
+            x = next(y for y in (exact, nearer, x) if y is not None and search.is_valid(y))
 
     if search.clearance(x) < 1 / _REMOTE:
         roomy, tight = (search.valid_point(within(slack), x) for slack in (_NEAR, _NEARER))
         if search.clearance(roomy) > 3 * search.clearance(tight):
-            return None
+            return approached()
         best = search.valid_point(within(0), x)
         x = x if best is None else best
-    return x
+    return Solution(Status.optimal, x, least.value(x))
 
 
-def _least(search: Search, size: Form, rows: Sequence[Row], witness: Vector) -> Vector:
-    x = search.solve(Query(-size, rows), witness).x
-    assert x is not None  # Denominators are bounded below.
-    return x
+def _least(search: Search, size: Form, rows: Sequence[Row]) -> Vector | None:
+    with suppress(Imprecise):
+        return search.solve(Query(-size, rows)).x
+    return None

@@ -5,6 +5,7 @@ from __future__ import annotations
 import heapq
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import count
 
 import numpy as np
@@ -15,9 +16,13 @@ from pyomo_fuzzyfrac.numeric.query import Query
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.relaxation import Box, GoalSum, Relaxation, Term
 from pyomo_fuzzyfrac.searching.search import Incumbent, Search
+from pyomo_fuzzyfrac.solvers.linear_solver import Imprecise
+from pyomo_fuzzyfrac.tolerances import DEGREE, FEASIBLE, LOOSEST, NOISE, ROUNDING, VANISHING
 
+#: Two means of degrees this close are the same.
+_TIE = 10 * ROUNDING
 #: How far a point may fall short of a sum that is held.
-_HELD_SLACK = 1e-8
+_HELD_SLACK = FEASIBLE / 10
 
 
 class Tree:
@@ -36,7 +41,9 @@ class Tree:
         self.held = {other: other.value(start) for other in held}
         self.relaxation = Relaxation(search, [goal_sum, *held], start)
         self.objective = self.relaxation.form(goal_sum)
-        holds = [Row(self.relaxation.form(s), level - 1e-11) for s, level in self.held.items()]
+        holds = [
+            Row(self.relaxation.form(s), level - NOISE / 100) for s, level in self.held.items()
+        ]
         self.rows = [*rows, *holds]
         self.best = search.incumbent = Incumbent(self._score, bound=1.0)
         self.best.x, self.best.value = start, goal_sum.value(start)
@@ -48,9 +55,9 @@ class Tree:
     def _score(self, x: Vector) -> float:
         floors = zip(self.sum.goals, self.sum.floors)
         admitted = (
-            all(goal.progress(x) >= floor - 1e-9 for goal, floor in floors)
+            all(goal.progress(x) >= floor - DEGREE for goal, floor in floors)
             and all(other.value(x) >= level - _HELD_SLACK for other, level in self.held.items())
-            and all(r.form(x) >= -self.search.region.noise(r.form, x) for r in self.own_rows)
+            and all(r.form(x) >= -self.search.least_gain(r.form, x) for r in self.own_rows)
         )
         return self.sum.value(x) if admitted else -math.inf
 
@@ -65,7 +72,7 @@ class Tree:
             for child in children:
                 heapq.heappush(heap, (-bound, next(order), child))
         self.best.bound = max(self.best.value, self.discarded, -heap[0][0] if heap else -math.inf)
-        if self.best.bound > self.best.value + 1e-12 or self.edge.x is not None:
+        if self.best.bound > self.best.value + _TIE or self.edge.x is not None:
             self._refine()
 
     def _relax(self, box: Box) -> Vector | None:
@@ -75,15 +82,15 @@ class Tree:
         if point is not None and self.best.x is not None:
             x = point[: search.region.size]
             if not search.is_valid(x):
-                self.edge.offer(x + 1e-10 * (self.best.x - x))
-            if not search.is_valid(x) or self._score(x) < self.objective(point) - 1e-12:
+                self.edge.offer(x + NOISE / 10 * (self.best.x - x))
+            if not search.is_valid(x) or self._score(x) < self.objective(point) - _TIE:
                 search.offer(search.best_between(self._score, self.best.x, x))
         return point
 
     def _explore(self, box: Box, bound: float) -> tuple[float, list[Box]]:
         """A box's bound, and the boxes that take its place."""
         # Where a box is too thin for the solver, the bound so far stands.
-        with self.search.linear_solver.unless_unsettled():
+        with suppress(Imprecise):
             for is_tightened in (False, True):
                 point = self._relax(box)
                 if point is None:
@@ -112,19 +119,21 @@ class Tree:
             base = relaxation.query(search.helper(index), rows, box)
             for end, direction in enumerate((-1.0, 1.0)):
                 query = Query(base.objective * direction, base.rows, base.helpers)
-                with search.linear_solver.relaxation.unless_unsettled():
+                with suppress(Imprecise):
                     answer = search.linear_solver.relaxation.maximize(query)
                     if answer.status is Status.infeasible:
                         return False
                     if answer.x is not None:
                         reach = base.objective(answer.x)
-                        reach += direction * 1e-8 * (1 + abs(reach))
+                        reach += direction * VANISHING * (1 + abs(reach))
                         box[index, end] = np.clip(reach, *box[index])
                         if not search.region.has_integers:
                             search.offer(answer.x)
             # At 0/0 a ratio meets every row, so a box can hold such points and no others.
             form = relaxation.denominator_forms.get(index)
-            if form is not None and box[index, 1] <= 2e-8 * max(search.region.typical(form), 1):
+            if form is not None and box[index, 1] <= 2 * VANISHING * max(
+                search.region.typical(form), 1
+            ):
                 return False
         return True
 
@@ -136,7 +145,7 @@ class Tree:
 
         def overestimate(term: Term) -> float:
             lower, upper = box[term.progress]
-            if upper - lower < 1e-9:
+            if upper - lower < DEGREE:
                 return -math.inf
             if undefined:
                 return term.share * (upper - lower) * (not term.goal.is_linear)
@@ -156,7 +165,7 @@ class Tree:
     def _refine(self) -> None:
         """Sharpen the incumbent in ever smaller boxes around it, where the relaxation is tight."""
         whole = self.relaxation.boxes()
-        for radius in (1e-2, 1e-3, 1e-4, 1e-5):
+        for radius in (100 * LOOSEST, 10 * LOOSEST, LOOSEST, LOOSEST / 10):
             x = self.best.x
             assert x is not None
             centres = {term.progress: term.goal.progress(x) for term in self.relaxation.terms}
@@ -165,7 +174,7 @@ class Tree:
                 box[index] = np.clip([centre - radius, centre + radius], *box[index])
             for index, form in self.relaxation.denominator_forms.items():
                 box[index] = form(x) * (1 - 5 * radius), form(x) * (1 + 5 * radius)
-            with self.search.linear_solver.unless_unsettled():
+            with suppress(Imprecise):
                 self._relax(box)
 
 

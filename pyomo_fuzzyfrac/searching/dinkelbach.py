@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
-from pyomo_fuzzyfrac.errors import SolverError
-from pyomo_fuzzyfrac.numeric.criteria import Ratio
+from pyomo_fuzzyfrac.numeric.criteria import Ratio, reaching
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Row, receding
 from pyomo_fuzzyfrac.numeric.query import INFEASIBLE, UNBOUNDED, Query, Solution
@@ -14,6 +14,7 @@ from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.solvers.backend import Stopped
 from pyomo_fuzzyfrac.solvers.linear_solver import Unsettled
+from pyomo_fuzzyfrac.tolerances import STRIDE
 
 _MOST_STEPS = 200
 
@@ -26,6 +27,8 @@ def maximize_ratio(
     on_step: Callable[[float], None] = lambda level: None,
 ) -> Solution:
     """Maximise over the valid points that meet `rows`, of which `start`, if given, is one."""
+    if ratio.cap < math.inf:
+        return _maximize_to_cap(search, ratio, rows, start)
     if start is None and search.open:
         start = search.valid_point(rows)
         if start is None:
@@ -40,6 +43,18 @@ def maximize_ratio(
         if top.x is not None and ratio.excess(ratio.pivot)(top.x) <= 0:
             plain = ratio.below
     return _Iteration(search, plain, ratio, rows, start).run(on_step)
+
+
+def _maximize_to_cap(
+    search: Search, ratio: Ratio, rows: Sequence[Row], start: Vector | None
+) -> Solution:
+    if start is not None and ratio.value(start) >= ratio.cap:
+        return Solution(Status.optimal, start, ratio.cap)
+    optimum = maximize_ratio(search, replace(ratio, cap=math.inf), rows, start)
+    if optimum.x is None and optimum.bound > ratio.cap:
+        x = search.valid_point([*rows, *reaching(ratio, ratio.cap)])
+        optimum = Solution(Status.not_attained if x is None else Status.optimal, x, ratio.cap)
+    return replace(optimum, bound=min(optimum.bound, ratio.cap))
 
 
 def ceiling(search: Search, ratio: Ratio) -> float:
@@ -98,21 +113,25 @@ class _Iteration:
             if any(known.form is ratio.denominator for known in self.search.vanishing(y)):
                 # Near y the ratio is as large as one likes, or else no point beats the level.
                 return UNBOUNDED if gain > noise else self._finish(y, gain >= -noise)
-            rises = gain > 1e-3 * noise and ratio.value(y) > self.level
+            least = (
+                noise if self.search.region.is_whole(ratio.excess(self.level)) else noise / STRIDE
+            )
+            rises = gain > least and ratio.value(y) > self.level
             improves = self.is_guess or not answer.is_proven or rises
-            if improves or (gain >= -noise * 1e-3 and (self.x is None or self.search.is_valid(y))):
+            if improves or (gain >= -least and (self.x is None or self.search.is_valid(y))):
                 self.x, self.level, self.is_guess, self.nudge = y, ratio.value(y), False, 0.0
                 self.witness = y
             on_step(self.level)
             if ratio.is_linear or not improves:
                 return self._finish(y, gain >= -noise)
-        raise SolverError("Dinkelbach's iteration did not settle. Try another solver.")
+        raise self.search.linear_solver.unsettled("keeps Dinkelbach's iteration from settling")
 
     def _step(self) -> Solution:
         level = self.level + self.nudge
         excess = self.ratio.excess(level)
         try:
-            answer = self.search.solve(Query(excess, self.rows), self.witness, self._enough())
+            query = Query(excess, self.rows, resolution=self._resolution())
+            answer = self.search.solve(query, self.witness, self._enough())
         except Stopped as stop:
             self._note_bound(level, stop.bound)
             raise
@@ -121,8 +140,14 @@ class _Iteration:
                 raise
             return Solution(Status.unbounded)  # At an asymptote the solver is on a knife's edge.
         if answer.x is not None and answer.is_proven:
-            self._note_bound(level, excess(answer.x))
+            self._note_bound(level, answer.bound)
         return answer
+
+    def _resolution(self) -> float:
+        """The least gain that the step must not miss, if its objective does not show that."""
+        if self.ratio.is_linear:
+            return 0.0
+        return 0.0 if self.x is None else self.ratio.resolution(self.search.region, self.x)
 
     def _enough(self) -> float:
         """A gain that makes a point the next iterate, whether or not it is the best one."""
@@ -130,7 +155,7 @@ class _Iteration:
             return math.inf
         if self.is_guess:
             return -math.inf
-        return math.inf if self.x is None else 1e3 * self._noise(self.x)
+        return math.inf if self.x is None else STRIDE * self._noise(self.x)
 
     def _note_bound(self, level: float, greatest_excess: float) -> None:
         floor = self.search.problem.floor(self.ratio.denominator)
@@ -150,12 +175,12 @@ class _Iteration:
             return False
         asymptote = top(ray) / bottom(ray)
         rounding = self._noise(ray) / size
-        if self.is_guess or asymptote > self.level + 1e-3 * rounding:
+        if self.is_guess or asymptote > self.level + rounding / STRIDE:
             self.x, self.level, self.is_guess, self.nudge = None, asymptote, False, 0.0
         elif self.nudge < 100 * rounding:
             self.nudge = max(10 * self.nudge, rounding / 10)
         else:
-            raise SolverError("The solver finds a ray that does not exist. Try another solver.")
+            raise self.search.linear_solver.unsettled("finds a ray that does not exist")
         return True
 
     def _finish(self, last: Vector, level_is_reached: bool) -> Solution:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from pyomo_fuzzyfrac.numeric.criteria import Criterion, Ratio, holding
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector, total
@@ -12,52 +14,120 @@ from pyomo_fuzzyfrac.numeric.query import Query, Solution
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.optimizing import maximize
 from pyomo_fuzzyfrac.searching.search import Search
+from pyomo_fuzzyfrac.tolerances import FEASIBLE, RESOLVED, STRIDE
 
 
-def gain_query(
-    search: Search,
-    criteria: Sequence[Criterion],
-    x: Vector,
-    rows: Sequence[Row] = (),
-    weights: Sequence[float] | None = None,
-) -> Query:
-    """Maximise Σ weight·(N − Z(x)·D) with no term negative. `x` is efficient iff that gives 0.
+class Gains:
+    """What each criterion can gain over the point `x`, measured in its own terms alone."""
 
-    A capped criterion adds a helper that stops at its cap. Without weights, each term is
-    brought to a size of about 1.
-    """
-    terms: list[Form] = []
-    held: list[Row] = []
-    helpers: list[tuple[float, float]] = []
-    for place, criterion in enumerate(criteria):
-        level = criterion.value(x)
-        level_rows = criterion.level_rows(level)
-        if isinstance(criterion, Ratio):
-            (row,) = level_rows
-            size = row.form.without_constant().magnitude(x) + search.region.typical(row.form)
-            terms.append(row.form * (1 / (size or 1) if weights is None else weights[place]))
-            held.append(Row(row.form))
-        elif level >= criterion.cap:
-            held += [Row(row.form) for row in level_rows]
-        else:
-            gain = search.helper(len(helpers))
-            helpers.append((0.0, criterion.cap - level))
-            terms.append(gain * (1.0 if weights is None else weights[place]))
-            held += [Row(r.form - gain * (r.rate * r.denominator(x))) for r in level_rows]
-    return Query(total(terms), [*rows, *held], helpers)
+    def __init__(
+        self, search: Search, criteria: Sequence[Criterion], x: Vector, share: float = FEASIBLE
+    ) -> None:
+        """A gain in continuous variables counts from this `share` of the criterion's terms."""
+        self._search, self._criteria, self._x, self._share = search, criteria, x, share
+        self._levels = [criterion.value(x) for criterion in criteria]
+        self._rows = [c.level_rows(level) for c, level in zip(criteria, self._levels)]
+        #: The places of the criteria that are below their cap, and not constant.
+        self.open = [place for place in range(len(criteria)) if self._room(place) > 0]
 
+    def _least_gain(self, form: Form, y: Vector) -> float:
+        return max(self._search.least_gain(form, each, self._share) for each in (self._x, y))
 
-def gains(search: Search, criterion: Criterion, x: Vector, y: Vector, margin: float = 100) -> bool:
-    """Whether the criterion is better at `y` than at `x`, by `margin` times the rounding noise."""
-    level = criterion.value(x)
-    # A row of N − θ·D is itself rounded, so it cannot vouch for the last digits of the value.
-    if level >= criterion.cap - 1e-9 * margin or criterion.value(y) <= level + 1e-13 * abs(level):
-        return False
+    def _room(self, place: int) -> float:
+        """How far a criterion can rise, if that is enough to count."""
+        room, rows, x = self._criteria[place].cap - self._levels[place], self._rows[place], self._x
+        if room <= 0 or all(row.form.is_constant for row in rows):
+            return 0.0
+        counts = (room * r.rate * r.denominator(x) > self._least_gain(r.form, x) for r in rows)
+        return room if room == math.inf or any(counts) else 0.0
 
-    def noise(form: Form) -> float:
-        return max(search.region.noise(form, x), search.region.noise(form, y))
+    def _unit(self, place: int) -> float:
+        """The rise of a criterion that is as large as its own terms."""
+        region, x = self._search.region, self._x
+        sizes = (
+            region.size_at(row.form, x) / (row.rate * row.denominator(x))
+            for row in self._rows[place]
+        )
+        return min(size for size in sizes if size)
 
-    return all(row.form(y) > margin * noise(row.form) for row in criterion.level_rows(level))
+    def made_at(self, y: Vector) -> list[int]:
+        """The places of the criteria that are better at `y`."""
+        return [
+            place
+            for place in self.open
+            if self._criteria[place].value(y) > self._levels[place]
+            and all(r.form(y) > self._least_gain(r.form, y) for r in self._rows[place])
+        ]
+
+    def is_in_scale(self, y: Vector) -> bool:
+        """Whether the sizes at `x`, by which the criteria are weighed, also fit the point `y`."""
+        size = self._search.region.size_at
+        forms = (self._rows[place][0].form for place in self.open)
+        return all(0.1 <= size(form, y) / (size(form, self._x) or 1) <= 10 for form in forms)
+
+    def query(
+        self, places: Sequence[int], rows: Sequence[Row] = (), weights: Sequence[float] = ()
+    ) -> Query:
+        """Maximise Σ weight·(N − Z(x)·D) over some criteria, with none of all of them worse.
+
+        A capped criterion has a helper that stops at its cap. Without weights, each term has a
+        size of about 1.
+        """
+        terms, held, helpers = [], list(rows), list[tuple[float, float]]()
+        wanted, x = set(places), self._x
+        for place, own in enumerate(self._rows):
+            room = self._criteria[place].cap - self._levels[place]
+            if place in wanted and room < math.inf:
+                unit, gain = min(self._unit(place), room), self._search.helper(len(helpers))
+                helpers.append((0.0, room / unit))
+                terms.append(
+                    gain
+                    * (
+                        weights[place] * unit
+                        if weights
+                        else max(unit / self._unit(place), 1 / STRIDE)
+                    )
+                )
+                held += [Row(r.form - gain * (unit * r.rate * r.denominator(x))) for r in own]
+                # The helper's tolerance must not let an integer criterion slip.
+                held += [Row(r.form) for r in own if self._search.region.is_whole(r.form)]
+                continue
+            held += [Row(row.form) for row in own]
+            if place in wanted:
+                form = own[0].form
+                size = self._search.region.size_at(form, x)
+                terms.append(form * (weights[place] if weights else 1 / size))
+        return Query(total(terms), held, helpers)
+
+    def finer_queries(self, y: Vector, rows: Sequence[Row]) -> Iterator[Query]:
+        """The sum that gave `y` showed no gain. These ask for those that it may have hidden."""
+        region, x = self._search.region, self._x
+        forms = {place: self._rows[place][0].form for place in self.open}
+        taken = {p for p, f in forms.items() if f(y) > self._least_gain(f, y) / (10 * len(forms))}
+        if taken and len(taken) < len(forms):
+            yield self.query([place for place in forms if place not in taken], rows)
+        fine = []
+        for place in self.fine:
+            criterion, held = self._criteria[place], self.query([], rows)
+            if isinstance(criterion, Ratio):
+                fine.append(forms[place] * (1 / criterion.resolution(region, x)))
+            else:  # Every side has to gain.
+                steps = (Row(r.form, region.resolution(r.form, x) / 2) for r in self._rows[place])
+                yield held.with_rows(list(steps))
+        if fine:
+            yield replace(held, objective=total(fine), resolution=0.5)
+
+    @cached_property
+    def fine(self) -> list[int]:
+        """The places of the criteria in integers whose steps are lost in a sum of their sizes."""
+        region, x, found = self._search.region, self._x, []
+        for place in self.open if region.has_integers else ():
+            criterion, form = self._criteria[place], self._rows[place][0].form
+            if region.is_whole(form):
+                own = criterion.resolution(region, x) if isinstance(criterion, Ratio) else 0.0
+                if (own or region.resolution(form, x)) * RESOLVED / 10 < region.size_at(form, x):
+                    found.append(place)
+        return found
 
 
 def dominating_point(
@@ -65,28 +135,38 @@ def dominating_point(
     criteria: Sequence[Criterion],
     x: Vector,
     rows: Sequence[Row] = (),
-    weights: Sequence[float] | None = None,
-    margin: float = 100,
+    share: float = FEASIBLE,
 ) -> tuple[Vector | None, bool]:
     """A valid point that dominates `x`, or None; and whether that is known to be efficient."""
-    query = gain_query(search, criteria, x, rows, weights)
-    if query.objective.is_constant:
+    gains = Gains(search, criteria, x, share)
+    if not gains.open:
         return None, True
+    y, is_final = _best(search, gains.query(gains.open, rows), x)
+    if not gains.made_at(y):
+        further = (_best(search, query, x)[0] for query in gains.finer_queries(y, rows))
+        better = next((point for point in further if gains.made_at(point)), None)
+        if better is None:
+            return None, True
+        y, is_final = better, False
+    if not search.is_valid(y):
+        y, is_final = (x + y) / 2, False
+    is_final &= not gains.fine and not search.is_at_denominator_margin(y)
+    return y, is_final and all(c.is_linear for c in criteria) and gains.is_in_scale(y)
+
+
+def _best(search: Search, query: Query, x: Vector) -> tuple[Vector, bool]:
+    """The query's optimum and True; or a point well along its ray, or else `x`, and False."""
+    size = search.region.size
+    if query.objective.is_constant:
+        y = search.solve(query).x
+        return x if y is None else y[:size], False
     y, is_vertex = search.solve(query, x).x, True
     if y is None:
-        size = search.region.size
-        own = query.objective.columns < size
-        rising = Form(query.objective.columns[own], query.objective.coefficients[own])
+        rising = query.objective.part(query.objective.columns < size)
         enough = Row(-rising + (rising(x) + rising.magnitude(x) + search.region.typical(rising)))
-        y, is_vertex = search.solve(replace(query, rows=[*query.rows, enough]), x).x, False
+        y, is_vertex = search.solve(query.with_rows([enough]), x).x, False
     assert y is not None
-    y = y[: search.region.size]
-    if not any(gains(search, criterion, x, y, margin) for criterion in criteria):
-        return None, True
-    if not search.is_valid(y):
-        y, is_vertex = (x + y) / 2, False
-    is_final = is_vertex and not search.is_at_denominator_margin(y)
-    return y, is_final and all(criterion.is_linear for criterion in criteria)
+    return y[:size], is_vertex
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,11 +183,10 @@ def restore(
     criteria: Sequence[Criterion],
     x: Vector,
     rows: Sequence[Row] = (),
-    weights: Sequence[float] | None = None,
 ) -> Restored:
     """Improve `x`, which meets `rows`, until no criterion can gain without another losing."""
-    for _ in range(2):
-        y, is_efficient = dominating_point(search, criteria, x, rows, weights)
+    for _ in range(2 + 4 * all(criterion.is_linear for criterion in criteria)):
+        y, is_efficient = dominating_point(search, criteria, x, rows)
         x = x if y is None else y
         if is_efficient:
             return Restored(x)

@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from pyomo_fuzzyfrac.errors import DenominatorError
+from pyomo_fuzzyfrac.numeric.criteria import Ratio
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Row
-from pyomo_fuzzyfrac.numeric.problem import Denominator
+from pyomo_fuzzyfrac.numeric.problem import Denominator, Problem
 from pyomo_fuzzyfrac.numeric.query import Solution
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.search import Search
@@ -104,4 +107,22 @@ def _conflict(search: Search, limits: Sequence[tuple[str, Sequence[Row]]]) -> st
     return (
         f"The limits of {', '.join(names[:-1])} and {names[-1]} cannot be met together. "
         "Loosen one of them, or use GoalProgramming(), which does not enforce limits."
+    )
+
+
+def imprecision(problem: Problem) -> str:
+    """A sentence on a proof that failed, which names the goal most likely to blame."""
+    region = problem.region
+    named = [(o.name, o.ratio) for o in problem.objectives]
+    named += [(goal.name, side.ratio) for goal in problem.soft for side in goal.sides]
+
+    def spread(ratio: Ratio) -> float:
+        sizes = [region.terms(f) for f in (ratio.numerator, ratio.denominator) if not f.is_constant]
+        return max((float(s.max() / min(s.min(), np.ptp(s) or s.min())) for s in sizes), default=0)
+
+    name, _ = max(named, key=lambda item: spread(item[1]), default=("the model", None))
+    return (
+        f"The solver's precision did not allow a proof. The terms of '{name}' are the hardest to "
+        "tell apart: lower its largest coefficients, take out what they share, or tighten the "
+        "variables' bounds. Another solver may succeed too."
     )

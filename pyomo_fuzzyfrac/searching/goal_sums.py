@@ -14,11 +14,12 @@ from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.branch_and_bound import Tree
 from pyomo_fuzzyfrac.searching.relaxation import GoalSum
 from pyomo_fuzzyfrac.searching.search import Incumbent, Search
+from pyomo_fuzzyfrac.tolerances import DEGREE, FEASIBLE, LOOSEST, ROUNDED, ROUNDING
 
 #: A gap that the solvers' own tolerances can leave open.
-_SOLVER_NOISE = 1e-6
+_SOLVER_NOISE = ROUNDED
 #: A best point this close to a zero denominator may only be on its way there.
-_CROWDED = 1e-5
+_CROWDED = LOOSEST / 10
 
 
 def maximize_sum(
@@ -63,7 +64,7 @@ def maximize_sum(
 def _run(tree: Tree) -> Solution:
     tree.run()
     search, best, edge = tree.search, tree.best, tree.edge
-    margin = -1e-7 if search.clearance(best.x) < _CROWDED else 1e-9
+    margin = -FEASIBLE if search.clearance(best.x) < _CROWDED else DEGREE
     if edge.x is not None and edge.value > best.value + margin:
         # The sum is highest next to a zero denominator. A valid point may still match that.
         goals = [term.goal for term in tree.relaxation.terms]
@@ -72,6 +73,6 @@ def _run(tree: Tree) -> Solution:
         if x is None or search.clearance(x) < _CROWDED / 10:
             return Solution(Status.not_attained, bound=min(round(edge.value, 8), 1.0))
         best.x, best.value = x, tree.sum.value(x)
-    is_closed = best.bound <= best.value + max(tree.gap, _SOLVER_NOISE) + 1e-12
+    is_closed = best.bound <= best.value + max(tree.gap, _SOLVER_NOISE) + 10 * ROUNDING
     status = Status.optimal if is_closed else Status.feasible
     return Solution(status, best.x, max(best.bound, best.value))

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from pyomo_fuzzyfrac.numeric.criteria import Least, LevelRow, reaching
 from pyomo_fuzzyfrac.numeric.forms import Vector
@@ -16,9 +17,8 @@ from pyomo_fuzzyfrac.numeric.query import Query, Solution
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.attainment import settle
 from pyomo_fuzzyfrac.searching.search import Search
-
-#: The degree is found to within this.
-_PRECISION = 1e-9
+from pyomo_fuzzyfrac.solvers.linear_solver import Imprecise
+from pyomo_fuzzyfrac.tolerances import DEGREE, FEASIBLE, RESOLVED, STRIDE
 
 
 def maximize_least(
@@ -33,9 +33,15 @@ def maximize_least(
     low, high = -math.inf if x is None else least.value(x), 1.0
     gains: list[float] = []
     bisect = False
-    while high - low > 2 * _PRECISION:
-        level = 0.0 if x is None else (low + high) / 2 if bisect else low + _PRECISION
-        step = _step(search, least, level, rows, x, near=None if bisect else x)
+    while high - low > 2 * DEGREE:
+        level = 0.0 if x is None else (low + high) / 2 if bisect else low + DEGREE
+        try:
+            step = _step(search, least, level, rows, x, near=None if bisect else x)
+        except Imprecise:
+            settled = None if x is None else settle(search, least, rows, x)
+            if settled is None or settled.x is not None:
+                raise
+            return settled
         if step is None:
             return Solution(Status.infeasible)
         y, surplus = step
@@ -48,20 +54,14 @@ def maximize_least(
             x, low = y, value
         if least.is_linear and y is step[0]:
             high = low
-        elif surplus <= 0 or value < level - _PRECISION / 2:
+        elif surplus <= 0 or value < level - DEGREE / 2:
             high = max(level, low)
         search.incumbent.tighten(least, high)
         # Mixed shapes and unbounded regions can make the iteration crawl.
         bisect = not bisect and len(gains) > 4 and gains[-1] > 0.5 * min(gains[-3:-1])
     assert x is not None
-    x = settle(search, least, rows, x)
-    if x is None:
-        return Solution(Status.not_attained, bound=_tidy(high))
-    return Solution(Status.optimal, x, max(low, least.value(x)))
-
-
-def _tidy(bound: float) -> float:
-    return min(round(bound, 8), 1.0)
+    settled = settle(search, least, rows, x)
+    return settled if settled.x is None else replace(settled, bound=max(high, settled.bound))
 
 
 def _step(
@@ -77,9 +77,9 @@ def _step(
     level_rows = least.level_rows(level)
     pushed = [Row(row.form - surplus * _weight(search, row, near)) for row in level_rows]
     # The cap only keeps the problem bounded: it lies beyond every target.
-    bounds = -_PRECISION if witness is None else -math.inf, 2.0 if least.has_one_shape else 200.0
+    bounds = 0.0 if witness is None else -math.inf, 2.0 if least.has_one_shape else 200.0
     # A clear surplus shows that the level can be reached, even if it is not the largest.
-    enough = None if least.is_linear else 1e-7
+    enough = None if least.is_linear else FEASIBLE
     x = search.solve(Query(surplus, [*rows, *pushed], [bounds]), witness, enough).x
     return None if x is None else (x[:-1], float(x[-1]))
 
@@ -92,5 +92,5 @@ def _weight(search: Search, row: LevelRow, near: Vector | None) -> float:
         return row.rate * denominator.constant
     if near is None:
         return row.rate * typical * math.sqrt(denominator.columns.size)
-    largest = 1e3 * typical * denominator.columns.size
-    return row.rate * min(max(denominator(near), 1e-6 * typical), largest)
+    largest = STRIDE * typical * denominator.columns.size
+    return row.rate * min(max(denominator(near), typical / RESOLVED), largest)

@@ -16,6 +16,7 @@ from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.endings import infeasible
 from pyomo_fuzzyfrac.searching.optimizing import maximize, maximize_in_order
 from pyomo_fuzzyfrac.searching.search import Search
+from pyomo_fuzzyfrac.tolerances import NOISE, ROUNDED
 
 
 @dataclass(eq=False)
@@ -50,7 +51,7 @@ def fill_payoff(search: Search, table: Payoff, satisficing: bool = False) -> Non
         _fill_rows(search, table, table.relaxed, [], None, satisficing)
         return
     _fill_rows(search, table, table.relaxed, reaching(least, 0.0), highest.x, satisficing)
-    level = highest.bound - 1e-6 if highest.x is None else least.value(highest.x)
+    level = highest.bound - ROUNDED if highest.x is None else least.value(highest.x)
     _fill_rows(search, table, table.hard, reaching(least, level), highest.x, satisficing)
 
 
@@ -81,11 +82,7 @@ def _fill_rows(
                 table.best.setdefault(first, optimum.bound)
             if not satisficing or endless.target is None or criteria[place] is not endless.ratio:
                 break
-            span = abs(endless.target) or 1.0
-            limit = endless.target - span if endless.limit is None else endless.limit
-            criteria[place] = Goal(
-                "", [Side(endless.ratio, limit, endless.target - limit)]
-            ).criterion
+            criteria[place] = replace(endless.ratio, cap=endless.target)
             start = None
 
 
@@ -123,7 +120,7 @@ def given_limits(search: Search) -> list[tuple[str, Sequence[Row]]]:
 def aspirations(search: Search, ranges: dict[Objective, tuple[float, float]]) -> Aspirations:
     """The goals that follow from the objectives' targets and limits."""
     goals = [
-        replace(o.goal, sides=[Side(o.ratio, limit, target - limit, o.sign)] * (target > limit))
+        replace(o.goal, sides=[Side(o.ratio, limit, target, o.sign)] * (target > limit))
         for o, (target, limit) in ranges.items()
     ]
     ordered = sorted([*goals, *search.problem.soft], key=lambda goal: goal.position)
@@ -156,7 +153,9 @@ def find_ranges(
             target, limit = _range_in_table(search, objective, table, target)
         elif limit is None:
             limit = target - 1.0
-        elif objective.target is None and target <= limit + 1e-9 * abs(limit):
+        elif objective.target is None and target <= limit + NOISE * abs(limit) * (
+            not search.region.has_integers
+        ):
             target = limit  # Held at its limit, if that can be met at all.
         ranges[objective] = target, limit
     return ranges
@@ -179,7 +178,7 @@ def _range_in_table(
     ratio = objective.ratio
     worst, excess = min(table.points, key=ratio.value), ratio.excess(target)
     limit = min(ratio.value(worst), target)
-    met = excess(worst) >= -100 * search.region.noise(excess, worst)
+    met = excess(worst) >= -search.least_gain(excess, worst)
     return limit if met else target, limit
 
 

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from pyomo_fuzzyfrac.errors import SolverError
 from pyomo_fuzzyfrac.numeric.big_m import with_tight_switches
 from pyomo_fuzzyfrac.numeric.criteria import Criterion
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector
@@ -17,13 +16,12 @@ from pyomo_fuzzyfrac.numeric.problem import Denominator, Problem
 from pyomo_fuzzyfrac.numeric.query import Query, Solution
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.solvers.backend import Backend, Stopped
-from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver
+from pyomo_fuzzyfrac.solvers.linear_solver import Imprecise, LinearSolver
 from pyomo_fuzzyfrac.solvers.sifting import Sifter, is_wide
+from pyomo_fuzzyfrac.tolerances import FEASIBLE, LOOSEST, NOISE, ROUNDING, VANISHING
 
-#: A denominator below this share of its typical term counts as zero.
-_VANISHING = 1e-8
 #: How far a MILP keeps such a denominator from zero, as a share of its typical term.
-_MARGIN = 1e-4
+_MARGIN = LOOSEST
 
 
 @dataclass(eq=False)
@@ -77,6 +75,11 @@ class Search:
         region = with_tight_switches(self.region) if self.region.has_integers else self.region
         return LinearSolver(region.with_rows(self._margin_rows), self.backend)
 
+    @property
+    def has_plan(self) -> bool:
+        """Whether there is a point to return if the call ends now."""
+        return self.incumbent.x is not None
+
     def helper(self, index: int) -> Form:
         """The helper variable of a query that has this index."""
         return Form.of_column(self.region.size + index)
@@ -110,23 +113,26 @@ class Search:
         """Rows that hold values leave no room, so give them only the slack that proves needed."""
         size = self.region.size
         reachable = -math.inf if query.helpers else query.objective(witness)
-        for slack in (0.0, 1e-2, 1.0, 1e2):
+        for slack in (0.0, 0.01, 1.0, 100.0):
             rows = []
             for row in query.rows:
                 own = row.form.columns < size
-                form = Form(row.form.columns[own], row.form.coefficients[own], row.form.constant)
+                form = row.form if own.all() else row.form.part(own) + row.form.constant
                 if row.upper == math.inf and (own.all() or slack):
                     lower = min(row.lower, form(witness)) if own.all() else row.lower
-                    row = Row(row.form, lower - slack * self.region.noise(form, witness))
+                    lower -= slack and slack * self.region.noise(form, witness)
+                    row = row if lower == row.lower else replace(row, lower=lower)
                 rows.append(row)
-            with self.linear_solver.unless_unsettled() if slack < 1e2 else nullcontext():
+            with suppress(Imprecise) if slack < 100 else nullcontext():
                 answer = self.linear_solver.maximize(replace(query, rows=rows), reachable)
                 if answer.status is not Status.infeasible:
                     return answer
-        raise SolverError(
-            f"The solver '{self.backend.name}' calls a problem infeasible that has a known "
-            "feasible point. Try another solver."
-        )
+        raise self.linear_solver.unsettled("calls a problem infeasible that has a known point")
+
+    def least_gain(self, form: Form, x: Vector, share: float = FEASIBLE) -> float:
+        """The gain in a form that counts: beyond rounding, and `share` of its continuous terms."""
+        rounding = form.rounding(x)
+        return 3 * rounding + (self.region.noise(form, x) - rounding) * share / NOISE
 
     def offer(self, x: Vector) -> None:
         """Show a point to the incumbent, if it is valid."""
@@ -138,7 +144,7 @@ class Search:
         return [
             known
             for known, typical in self._typical.items()
-            if known.form(x) <= _VANISHING * typical + 1e-12 * known.form.magnitude(x)
+            if known.form(x) <= VANISHING * typical + 10 * known.form.rounding(x)
         ]
 
     def is_valid(self, x: Vector) -> bool:
@@ -191,4 +197,4 @@ class Search:
                 right = at(low + golden * (high - low))
         value, share = max(left, right, at(0.0))
         # A vertex is the tidier plan, so it wins a tie.
-        return end if at_end[0] >= value - 1e-13 else start + share * (end - start)
+        return end if at_end[0] >= value - ROUNDING else start + share * (end - start)

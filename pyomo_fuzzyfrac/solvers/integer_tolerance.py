@@ -1,4 +1,4 @@
-"""Finds the branching that rules out an integer point which only tolerances allowed.
+"""Rules out an integer point that only a solver's tolerances allowed.
 
 A binary of 1e-6 counts as zero for a solver, and times a big M of 1e8 it still lets 100 through.
 """
@@ -12,10 +12,27 @@ import numpy as np
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
 from pyomo_fuzzyfrac.numeric.query import Query, with_helpers
-from pyomo_fuzzyfrac.numeric.verifying import FEASIBLE, Verifier
+from pyomo_fuzzyfrac.numeric.verifying import Verifier, snapped
+from pyomo_fuzzyfrac.tolerances import FEASIBLE, LOOSEST, NOISE, ROUNDING, STRIDE
 
-#: No solver's tolerance is wider than this.
-_WIDEST_TOLERANCE = 1e-4
+
+def blurred_rows(verifier: Verifier, found: Vector, known: dict[Row, float]) -> dict[Row, float]:
+    """The rows in integers that the solver's point just breaks, each with what it must tell apart.
+
+    A row that is already `known` at that resolution is left out, so that asking again ends.
+    """
+    space, blurred = verifier.region, {}
+    x = np.concatenate([snapped(found[: space.size], space), found[space.size :]])
+    for index in np.flatnonzero(verifier.violations(x) > FEASIBLE).tolist():
+        row = space.rows[index]
+        if not space.is_whole(row.form):
+            continue
+        miss = max(row.lower - row.form(x), row.form(x) - row.upper)
+        needed = row.form.step or max(miss / STRIDE, row.form.rounding(x))
+        is_tolerance = miss <= LOOSEST * (row.form.magnitude(x) + space.terms(row.form).sum())
+        if is_tolerance and 0 < needed < known.get(row, math.inf) / 2:
+            blurred[row] = needed
+    return blurred
 
 
 def branching_rows(region: Polyhedron, query: Query, x: Vector) -> list[Row] | None:
@@ -24,16 +41,13 @@ def branching_rows(region: Polyhedron, query: Query, x: Vector) -> list[Row] | N
     Empty if no other choice of integers can help, and None if tolerances do not explain `x`.
     """
     whole = with_helpers(region, query).with_rows(region.rows)
-    matrix, verifier = whole.matrix, Verifier(whole, exactness=1e-5)
+    matrix, verifier = whole.matrix, Verifier(whole)
     rounded = np.where(whole.integer, np.round(x), x)
     below, above, size = verifier.overshoot(rounded)
     reach = np.abs(matrix.coefficients) * whole.integer[matrix.columns]
     allowance = size + matrix.row_sums(reach * np.maximum(np.abs(x[matrix.columns]), 1))
     fraction = np.abs(x - rounded)
-    if (
-        max(fraction.max(), (np.maximum(below, above) / allowance).max(initial=0))
-        > _WIDEST_TOLERANCE
-    ):
+    if max(fraction.max(), (np.maximum(below, above) / allowance).max(initial=0)) > LOOSEST:
         return None
 
     lower, upper = _bounds_after_branching(whole, query)
@@ -44,7 +58,7 @@ def branching_rows(region: Polyhedron, query: Query, x: Vector) -> list[Row] | N
         return []
     # GLPK rounds the integers that it reports, so a large coefficient is suspect by itself.
     blame = np.bincount(matrix.columns, reach * (is_broken / allowance)[matrix.owners], x.size)
-    column = int(np.where(is_free, (blame + 1e-9) * (fraction + 1e-12), -1.0).argmax())
+    column = int(np.where(is_free, (blame + NOISE) * (fraction + ROUNDING), -1.0).argmax())
     at = float(rounded[column])
     return [
         Row(Form.of_column(column), low, high)

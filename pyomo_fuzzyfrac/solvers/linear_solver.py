@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 
@@ -13,17 +11,34 @@ import numpy as np
 from pyomo_fuzzyfrac.errors import SolverError
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row, receding
-from pyomo_fuzzyfrac.numeric.query import INFEASIBLE, UNBOUNDED, Query, Solution, with_helpers
+from pyomo_fuzzyfrac.numeric.query import (
+    INFEASIBLE,
+    UNBOUNDED,
+    Query,
+    Solution,
+    box_of,
+    with_helpers,
+)
 from pyomo_fuzzyfrac.numeric.status import Status
-from pyomo_fuzzyfrac.numeric.verifying import FEASIBLE, Verifier, polished, snapped
+from pyomo_fuzzyfrac.numeric.verifying import Verifier, polished, snapped
+from pyomo_fuzzyfrac.numeric.wide_rows import Rewriter
 from pyomo_fuzzyfrac.solvers.backend import Backend, Stopped
 from pyomo_fuzzyfrac.solvers.families.base import Verdict
-from pyomo_fuzzyfrac.solvers.integer_tolerance import branching_rows
+from pyomo_fuzzyfrac.solvers.integer_tolerance import blurred_rows, branching_rows
 from pyomo_fuzzyfrac.solvers.solver_model import RawSolution, SolverModel
+from pyomo_fuzzyfrac.tolerances import FEASIBLE, LOOSEST, NOISE, ROUNDING, STRIDE
 
 
 class Unsettled(SolverError):
     """No attempt at a solve gave an answer that passed verification."""
+
+
+class Imprecise(Unsettled):
+    """The same from a solver of a known family, where it means no more than lost precision."""
+
+
+#: The rows that a solver's tolerance has blurred, each with the difference that it must tell.
+Resolutions = dict[Row, float]
 
 
 class LinearSolver:
@@ -31,9 +46,10 @@ class LinearSolver:
 
     def __init__(self, region: Polyhedron, backend: Backend, with_duals: bool = False) -> None:
         self.region, self.backend, self._with_duals = region, backend, with_duals
+        self._blurred: Resolutions = {}
 
     @cached_property
-    def _solver_model(self) -> SolverModel:
+    def _model(self) -> SolverModel:
         return SolverModel(self.region, self.backend, self._with_duals)
 
     @cached_property
@@ -43,9 +59,8 @@ class LinearSolver:
     @cached_property
     def relaxation(self) -> LinearSolver:
         """The solver for the polyhedron without integrality."""
-        return (
-            LinearSolver(self.region.relaxed(), self.backend) if self.region.has_integers else self
-        )
+        region = self.region
+        return LinearSolver(region.relaxed(), self.backend) if region.has_integers else self
 
     @cached_property
     def cone(self) -> LinearSolver:
@@ -57,24 +72,12 @@ class LinearSolver:
         crossed = bool((self.region.lower > self.region.upper).any())
         return crossed or any(map(_is_false, self.region.rows))
 
-    @contextmanager
-    def unless_unsettled(self) -> Iterator[None]:
-        """Skip a solve that the caller can do without, if rounding keeps it from an answer.
-
-        Only for the solvers of a known family is a rejected answer known to mean no more.
-        """
-        try:
-            yield
-        except Unsettled:
-            if not self._solver_model.plugin.family.name:
-                raise
-
     def maximize(self, query: Query, reachable: float = -math.inf) -> Solution:
         """Answer the query. An "optimum" below `reachable`, a value known to occur, is rejected."""
         if self._plainly_empty or any(map(_is_false, query.rows)):
             return INFEASIBLE
         region = self.region
-        bounded = self._is_bounded(query)
+        bounded = math.isfinite(query.objective.extremes(*box_of(region, query))[1])
         if region.has_integers and not (
             bounded and np.isfinite(region.box)[:, region.integer].all()
         ):
@@ -85,26 +88,99 @@ class LinearSolver:
             if relaxed.status is Status.unbounded:
                 return relaxed if self._is_feasible(query) else INFEASIBLE
             bounded = True
-        for attempt in range(len(self._solver_model.plugin.family.attempts(region.has_integers))):
-            raw = self._solver_model.run(query, attempt)
+        solution = self._solve(query, bounded, reachable)
+        if solution.x is None or query.objective.is_constant or self._with_duals:
+            return solution
+        return self._sharpened(query, solution, solution.x)
+
+    def _solve(
+        self,
+        query: Query,
+        bounded: bool,
+        reachable: float = -math.inf,
+        zoom: tuple[Vector, float] | None = None,
+    ) -> Solution:
+        """Try each setting in turn. With `zoom`, look for gains of about that size over a point."""
+        resolutions, attempt = dict(self._blurred), 0
+        family = self._model.plugin.family
+        while attempt < len(family.attempts(self.region.has_integers)):
+            rewriter = Rewriter(self.region, query)
+            asked = query
+            if not self._with_duals:
+                asked = (
+                    rewriter.zoomed(*zoom, resolutions) if zoom else rewriter.rewritten(resolutions)
+                )
+            if any(map(_is_false, asked.rows)):
+                return Solution(Status.optimal, zoom[0]) if zoom else INFEASIBLE
+            raw = self._model.run(asked, attempt)
             if raw.verdict is Verdict.LIMIT:
-                raise Stopped(self._verified(query, raw.x), raw.bound)
-            if raw.verdict is Verdict.OPTIMAL:
-                answer = self._accept(query, raw, bounded, reachable)
+                raise Stopped(self._verified(query, raw.x), math.inf if zoom else raw.bound)
+            if raw.verdict is not Verdict.OPTIMAL:
+                solution = self._diagnose(query, raw.verdict, bounded)
+            elif raw.x is not None and self._found_blurred(query, raw.x, resolutions):
+                continue
             else:
-                answer = self._diagnose(query, raw.verdict, bounded)
-            if answer is not None:
-                return answer
-        raise Unsettled(
-            f"The solver '{self.backend.name}' reported '{raw.verdict.value}', which did not "
-            "pass verification against the model. Check the solver's options, try another "
+                solution = self._accept(query, raw, bounded, is_zoomed=zoom is not None)
+            is_lost = zoom is not None and solution is INFEASIBLE
+            if solution and not is_lost and not self._falls_short(query, solution, reachable):
+                return solution
+            attempt += 1
+        raise self.unsettled(f"reported '{raw.verdict.value}', which did not pass verification")
+
+    def unsettled(self, fault: str) -> Unsettled:
+        """The error for a query that the solver gives no sound answer to."""
+        return (Imprecise if self._model.plugin.family.name else Unsettled)(
+            f"The solver '{self.backend.name}' {fault}. Check the solver's options, try another "
             "solver, or remove coefficients and bounds that are far out of scale with the rest."
         )
 
-    def _is_bounded(self, query: Query) -> bool:
-        helpers = np.array(query.helpers, dtype=float).reshape(-1, 2).T
-        lower, upper = map(np.concatenate, zip(self.region.box, helpers))
-        return math.isfinite(query.objective.extremes(lower, upper)[1])
+    def _falls_short(self, query: Query, solution: Solution, reachable: float) -> bool:
+        if solution.x is None or reachable == -math.inf:
+            return False
+        space = with_helpers(self.region, query)
+        doubt = self._doubt(space, query.objective, solution.x)
+        doubt += STRIDE * space.noise(query.objective, solution.x)
+        return query.objective(solution.x) < reachable - doubt
+
+    def _doubt(self, space: Polyhedron, objective: Form, x: Vector) -> float:
+        """How much better than the solver's optimum a point may be."""
+        size = max(space.terms(objective).max(initial=0), space.size_at(objective, x))
+        return self._model.plugin.family.precision * size
+
+    def _sharpened(self, query: Query, solution: Solution, x: Vector) -> Solution:
+        """Ask again for as long as the objective's large terms may have hidden a gain."""
+        space, objective = with_helpers(self.region, query), query.objective
+        doubt = self._doubt(space, objective, x)
+        resolution = query.resolution or space.resolution(objective, x)
+        if doubt <= resolution:
+            return solution
+        if space.is_whole(objective):
+            x = self._zoom_in(query, x, resolution)
+        else:
+            sizes = space.terms(objective)
+            is_large = sizes * STRIDE > sizes.max()
+            if is_large.all():
+                return solution
+            large, small = objective.part(is_large), objective.part(~is_large)
+            rest = replace(query, objective=small).with_rows([Row(large, large(x))])
+            y = self.maximize(rest, small(x)).x
+            x = x if y is None or objective(y) < objective(x) else y
+        return Solution(Status.optimal, x, objective(x))
+
+    def _zoom_in(self, query: Query, x: Vector, resolution: float) -> Vector:
+        """A gain that fills the view calls for a wider one, and any other for a closer one."""
+        objective, view = query.objective, resolution
+        while True:
+            y = self._solve(query, True, zoom=(x, view)).x
+            assert y is not None
+            gain = objective(y) - objective(x)
+            x = y if gain > 0 else x
+            if gain >= STRIDE * view / 2:
+                view *= STRIDE
+            elif view > resolution:
+                view = max(view / STRIDE, resolution)
+            else:
+                return x
 
     def _is_feasible(self, query: Query) -> bool:
         return self.maximize(replace(query, objective=Form())).status is Status.optimal
@@ -112,50 +188,60 @@ class LinearSolver:
     def _verified(self, query: Query, found: Vector | None) -> Vector | None:
         if found is None or not np.isfinite(found).all():
             return None
-        extended = with_helpers(self.region, query)
-        x = snapped(found, extended)
+        space = with_helpers(self.region, query)
+        found = found[: space.size]
+        x = snapped(found, space)
         # Snapping may only remove noise: a point far outside its bounds is a wrong answer.
         given = found != 0  # A variable that no row uses comes back as zero.
-        allowed = 1e-4 * np.where(extended.integer, 1.0, np.abs(x) + extended.scale)
+        allowed = LOOSEST * np.where(space.integer, 1.0, np.abs(x) + space.scale)
         if (given & (np.abs(x - found) > allowed)).any():
             return None
-        verifiers = self._verifier, Verifier(extended, exactness=1e-5)
+        verifiers = self._verifier, Verifier(space)
         x, size = polished(x, verifiers), self.region.size
-        if (self._verifier.violations(x) > 1e-12).any():
+        if query.rows and (self._verifier.violations(x) > 10 * ROUNDING).any():
             # Where the query's rows and the user's just miss each other, the user's win.
             x = np.concatenate([polished(x[:size], verifiers[:1]), x[size:]])
         return x if all((v.violations(x) <= FEASIBLE).all() for v in verifiers) else None
 
+    def _found_blurred(self, query: Query, found: Vector, resolutions: Resolutions) -> bool:
+        """Note the rows in integers that only a tolerance let the point meet. False if none."""
+        if not self.region.has_integers:
+            return False
+        space = with_helpers(self.region, query)
+        of_region = blurred_rows(self._verifier, found[: space.size], self._blurred)
+        self._blurred |= of_region
+        blurred = of_region | blurred_rows(Verifier(space), found[: space.size], resolutions)
+        resolutions |= blurred
+        return bool(blurred)
+
     def _accept(
-        self, query: Query, raw: RawSolution, bounded: bool, reachable: float
+        self, query: Query, raw: RawSolution, bounded: bool, is_zoomed: bool
     ) -> Solution | None:
-        x = self._verified(query, raw.x)
+        x, space = self._verified(query, raw.x), with_helpers(self.region, query)
+        if raw.x is None:
+            return None
+        found = raw.x[: space.size]
         if x is None:
-            if self.region.has_integers and raw.x is not None:
-                return self._branch(query, raw.x)
-            return None
-        extended = with_helpers(self.region, query)
-        value, noise = query.objective(x), extended.noise(query.objective, x)
-        if value < reachable - 1e3 * noise:
-            return None
+            return self._branch(query, found) if self.region.has_integers else None
+        value = query.objective(x)
         # CBC can take its internal stand-in for infinity as a bound.
-        if not bounded and np.abs(x / extended.scale).max() > 1e9:
-            ray = self._ray(query)
-            if ray is not None:
-                return UNBOUNDED
-        if self.region.has_integers and raw.x is not None:
-            step = extended.step(query.objective.without_constant()) or 0.0
-            margin = max(100 * noise, step / 2, 1e-7 * extended.typical(query.objective))
-            trusted = self._solver_model.plugin.family.closes_gap and not self.backend.options
-            if query.objective(np.clip(raw.x, extended.lower, extended.upper)) > value + margin:
+        if not bounded and np.abs(x / space.scale).max() * NOISE > 1 and self._has_ray(query):
+            return UNBOUNDED
+        if self.region.has_integers and not is_zoomed:
+            margin = max(
+                100 * space.noise(query.objective, x),
+                (query.resolution or space.resolution(query.objective, x) / 5) / 2,
+                self._doubt(space, query.objective, x),
+            )
+            trusted = self._model.plugin.family.closes_gap and not self.backend.options
+            if query.objective(np.clip(found, space.lower, space.upper)) > value + margin:
                 # Part of the value came from the integer tolerance.
-                return self._branch(query, raw.x) or Solution(Status.optimal, x)
+                return self._branch(query, found) or Solution(Status.optimal, x, value)
             if not trusted and value + margin < raw.bound < math.inf:
-                better = Row(query.objective, value + margin)
-                beyond = self.maximize(replace(query, rows=[*query.rows, better]))
+                beyond = self.maximize(query.with_rows([Row(query.objective, value + margin)]))
                 if beyond.status is Status.optimal:
                     return beyond
-        return Solution(Status.optimal, x, duals=raw.duals)
+        return Solution(Status.optimal, x, value, raw.duals)
 
     def _branch(self, query: Query, x: Vector) -> Solution | None:
         """Branch where the solver's tolerances let it use an integer point that does not exist."""
@@ -169,14 +255,12 @@ class LinearSolver:
             point = self._verified(query, LinearSolver(fixed, self.backend).maximize(query).x)
             noise = with_helpers(self.region, query).noise(query.objective, x)
             if point is not None:
-                best = Solution(Status.optimal, point)
-                if query.objective(point) >= query.objective(x) - 1e3 * noise:
+                best = Solution(Status.optimal, point, query.objective(point))
+                if best.bound >= query.objective(x) - STRIDE * noise:
                     return best
         for row in branches:
-            side = self.maximize(replace(query, rows=[*query.rows, row]))
-            if side.x is not None and (
-                best.x is None or query.objective(side.x) > query.objective(best.x)
-            ):
+            side = self.maximize(query.with_rows([row]))
+            if side.x is not None and (best.x is None or side.bound > best.bound):
                 best = side
         return best
 
@@ -187,21 +271,22 @@ class LinearSolver:
             return INFEASIBLE
         if not self._is_feasible(query):
             return INFEASIBLE
-        ray = None if bounded else self._ray(query)
-        return None if ray is None else UNBOUNDED
+        return UNBOUNDED if not bounded and self._has_ray(query) else None
 
-    def _ray(self, query: Query) -> Vector | None:
-        """A direction in which the objective grows for ever, if there is one."""
+    def _has_ray(self, query: Query) -> bool:
+        """Whether the objective grows for ever in some direction."""
         size = with_helpers(self.region, query).typical(query.objective)
         helpers = [tuple(s if math.isinf(s) else 0.0 for s in sides) for sides in query.helpers]
         growth = Row(query.objective.without_constant(), size, size)
         ray = Query(Form(), [*receding(query.rows), growth], [(lo, hi) for lo, hi in helpers])
-        return self.cone.maximize(ray).x
+        return self.cone.maximize(ray).x is not None
 
 
 def _is_false(row: Row) -> bool:
     """Whether a row without variables fails."""
-    if not row.form.is_constant:
+    form = row.form
+    if not form.is_constant:
         return False
-    slack = 1e-9 * abs(row.form.constant)
-    return not row.lower - slack <= row.form.constant <= row.upper + slack
+    lost = 0.0 if form.cancelled is None else form.cancelled.constant
+    slack = NOISE * abs(form.constant) + ROUNDING * lost
+    return not row.lower - slack <= form.constant <= row.upper + slack

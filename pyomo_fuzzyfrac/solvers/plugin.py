@@ -41,7 +41,9 @@ class Plugin:
         #: Whether the last point is in the model's variables, and not in the results.
         self.has_loaded = False
 
-    def solve(self, model: Any, is_mip: bool, entries: int, attempt: int) -> tuple[Verdict, Any]:
+    def solve(
+        self, model: Any, is_mip: bool, entries: int, attempt: int, has_carries: bool
+    ) -> tuple[Verdict, Any]:
         """Solve a minimisation model. A later attempt uses other settings."""
         backend = self._backend
         seconds = backend.seconds_left()
@@ -54,7 +56,9 @@ class Plugin:
         seconds_before_retry = self.family.seconds_before_retry(is_mip, attempt, entries)
         backend.solves += 1
         try:
-            results = self._call(model, self._arguments(is_mip, min(seconds, seconds_before_retry)))
+            results = self._call(
+                model, self._arguments(is_mip, has_carries, min(seconds, seconds_before_retry))
+            )
             condition = str(results.solver.termination_condition)
         except TimeoutExpired:
             results, condition = SolverResults(), "maxTimeLimit"
@@ -73,6 +77,8 @@ class Plugin:
             verdict = Verdict.LIMIT
         elif condition == "maxTimeLimit" and seconds_before_retry < seconds and not backend.options:
             verdict = Verdict.UNKNOWN
+        if verdict is None and self.family.name:
+            verdict = Verdict.UNKNOWN  # Its next setting may do better.
         if verdict is None:
             raise SolverError(
                 f"The solver '{backend.name}' ended with '{condition}'. "
@@ -80,9 +86,9 @@ class Plugin:
             )
         return verdict, results
 
-    def _arguments(self, is_mip: bool, seconds: float) -> dict[str, Any]:
+    def _arguments(self, is_mip: bool, has_carries: bool, seconds: float) -> dict[str, Any]:
         backend, family = self._backend, self.family
-        options = dict(family.attempts(is_mip)[self._attempt])
+        options = dict(family.attempts(is_mip, has_carries)[self._attempt])
         if not backend.tee:
             options.update(family.silence or {})
         if not self._owned:

@@ -15,6 +15,7 @@ from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
 from pyomo_fuzzyfrac.numeric.query import Query, Solution, with_helpers
 from pyomo_fuzzyfrac.solvers.backend import Backend, Stopped
 from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver
+from pyomo_fuzzyfrac.tolerances import NOISE, ROUNDED
 
 #: Sifting pays from this many columns, if there are also this many for each row.
 _FEWEST_COLUMNS, _COLUMNS_PER_ROW = 20_000, 25
@@ -79,7 +80,11 @@ class Sifter:
         ranks = np.arange(entries.size) - np.searchsorted(owners, owners)
         self._working[matrix.columns[entries[ranks < _TAKEN_PER_ROW]]] = True
         columns = np.flatnonzero(candidates)
-        self._working[columns[np.argsort(-merit[columns])[: matrix.count + 100]]] = True
+        self._working[
+            columns[
+                np.argsort(-merit[columns])[: max(matrix.count, self._working.sum() // 4) + 100]
+            ]
+        ] = True
 
     def _solve(self, whole: Polyhedron, objective: Form, kept: Mask) -> Solution:
         places = np.cumsum(kept) - 1
@@ -112,12 +117,12 @@ def _reduced_costs(
     charges = matrix.coefficients * duals[matrix.owners]
     gains = costs - np.bincount(matrix.columns, charges, whole.size)
     sizes = np.abs(costs) + np.bincount(matrix.columns, np.abs(charges), whole.size)
-    noise = 1e-6 * (sizes + (sizes * whole.scale).mean() / whole.scale)
+    noise = ROUNDED * (sizes + (sizes * whole.scale).mean() / whole.scale)
     can_improve = ((gains > noise) & (x < whole.upper)) | ((gains < -noise) & (x > whole.lower))
     terms = matrix.coefficients * x[matrix.columns]
     activity = matrix.row_sums(terms)
     slack = np.where(duals > 0, matrix.upper - activity, activity - matrix.lower)
     unpaid = np.abs(duals) * np.minimum(slack, matrix.row_sums(np.abs(terms)))
-    if (can_improve & kept).any() or unpaid.sum() > 1e-6 * (sizes * np.abs(x)).sum():
+    if (can_improve & kept).any() or unpaid.sum() > ROUNDED * (sizes * np.abs(x)).sum():
         return None
-    return np.where(gains > 1e-10 * sizes, gains * whole.scale, 0.0)
+    return np.where(gains > NOISE / 10 * sizes, gains * whole.scale, 0.0)

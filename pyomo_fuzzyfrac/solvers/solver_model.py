@@ -20,6 +20,7 @@ from pyomo_fuzzyfrac.numeric.scaling import row_divisors
 from pyomo_fuzzyfrac.solvers.backend import Backend
 from pyomo_fuzzyfrac.solvers.families.base import Verdict
 from pyomo_fuzzyfrac.solvers.plugin import Plugin
+from pyomo_fuzzyfrac.tolerances import LAST_PLACE, RESOLVED, STRIDE
 
 #: From this many variables, handing over an LP's point takes longer than a warm solve.
 _MANY_VARIABLES = 500
@@ -45,7 +46,7 @@ class SolverModel:
         is_large_lp = region.size >= _MANY_VARIABLES and not region.has_integers
         self.plugin = Plugin(backend, prefers_loading=is_large_lp and not with_duals)
         self._divisors = row_divisors(region.matrix, region.scale)
-        self._scale = region.scale
+        self._scale, self._integer = region.scale, region.integer
         self._held: dict[bytes, Any] = {}
         self._objective_key: bytes | None = None
         self._next_row = 0
@@ -75,12 +76,15 @@ class SolverModel:
                 model.rows[index] = body == lower if lower == upper else (lower, body, upper)
         model.extra = pyo.Constraint(pyo.Any)
         model.helper = pyo.Var(pyo.Any, dense=False)
-        for name in ("side", "helper_lower", "helper_upper", "helper_cost"):
+        model.carry = pyo.Var(pyo.Any, dense=False, domain=pyo.Integers)
+        for name in ("side", "own_lower", "own_upper", "helper_cost"):
             model.add_component(name, pyo.Param(pyo.Any, mutable=True, within=pyo.Any))
         return model
 
     def _scaled(self, form: Form, divisor: float) -> tuple[Indices, Vector]:
-        return form.columns, form.coefficients * self._scale[form.columns] / divisor
+        scaled = form.coefficients * self._scale[form.columns] / divisor
+        whole = scaled.round()
+        return form.columns, np.where(abs(scaled - whole) <= LAST_PLACE * abs(whole), whole, scaled)
 
     def _terms(self, columns: Indices, coefficients: Vector) -> list[Any]:
         variables = map(self._variables.__getitem__, columns.tolist())
@@ -90,45 +94,53 @@ class SolverModel:
         """Hand the query to the plugin."""
         entries = self.region.matrix.columns.size + sum(r.form.columns.size for r in query.rows)
         with PauseGC():
-            self._set_helpers(query.helpers)
+            self._set_own_variables(query)
             self._set_rows(query.rows)
             divisor = self._set_objective(query.objective)
             verdict, results = self.plugin.solve(
-                self._model, self.region.has_integers, entries, attempt
+                self._model, self.region.has_integers, entries, attempt, bool(query.carries)
             )
             x, duals = self._solution(results, verdict)
         bound: Any = results.problem.lower_bound if len(results.problem) else None
         proven = -bound * divisor + query.objective.constant if is_number(bound) else math.inf
         return RawSolution(
             verdict,
-            None if x is None else (x * self._scale)[: self.region.size + len(query.helpers)],
+            None if x is None else x * self._scale,
             proven if math.isfinite(proven) else math.inf,
             None if duals is None else -duals * divisor / self._divisors,
         )
 
-    def _set_helpers(self, helpers: Sequence[tuple[float, float]]) -> None:
+    def _set_own_variables(self, query: Query) -> None:
+        """Those of earlier queries are kept for later ones, and meanwhile held at zero."""
         model = self._model
-        for index in range(max(len(helpers), len(model.helper))):
-            bounds = helpers[index] if index < len(helpers) else (0.0, 0.0)
-            model.helper_lower[index], model.helper_upper[index] = map(float, bounds)
-            if index not in model.helper:
-                model.helper[index].bounds = model.helper_lower[index], model.helper_upper[index]
-                self._variables.append(model.helper[index])
-                self._scale = np.append(self._scale, 1.0)
+        del self._variables[self.region.size :]
+        for pool, wanted in ((model.helper, query.helpers), (model.carry, query.carries)):
+            for index in range(max(len(wanted), len(pool))):
+                key, bounds = (pool.local_name, index), (0.0, 0.0)
+                if index < len(wanted):
+                    bounds = wanted[index]
+                model.own_lower[key], model.own_upper[key] = map(float, bounds)
+                if index not in pool:
+                    pool[index].bounds = model.own_lower[key], model.own_upper[key]
+            self._variables += [pool[index] for index in range(len(wanted))]
+        self._first_carry = self.region.size + len(query.helpers)
+        own = np.ones(len(self._variables) - self.region.size)
+        self._scale = np.append(self.region.scale, own)
+        self._integer = np.append(self.region.integer, np.arange(own.size) >= len(query.helpers))
 
-    def _divisor(self, form: Form, largest_term: float) -> float:
-        """A power of ten that brings the form's terms to about `largest_term`, or a little less."""
+    def _divisor(self, form: Form, middle_term: float) -> float:
+        """A power of ten that brings the form's terms to lie around `middle_term`."""
         sizes = np.abs(self._scaled(form, 1.0)[1])
         if not sizes.size:
             return 1.0
         largest = float(sizes.max())
-        own = form.columns < self.region.size
-        if own.all() and self.region.integer[form.columns].all():
-            # Whole coefficients stay whole, which lets the solver round its bounds.
-            whole = largest <= 1e9 and not (sizes % 1).any()
-            return 1.0 if whole else 10.0 ** round(math.log10(largest / 1e3))
-        middle = math.sqrt(sizes.min()) * math.sqrt(largest) / largest_term
-        return 10.0 ** round(math.log10(max(middle, largest / largest_term / 1e4)))
+        if self._integer[form.columns].all():
+            # Whole coefficients let the solver round its bounds.
+            if form.step is not None and largest <= STRIDE * RESOLVED * form.step:
+                return form.step
+            return 10.0 ** round(math.log10(largest / STRIDE / middle_term))
+        middle = math.sqrt(sizes.min()) * math.sqrt(largest) / middle_term
+        return 10.0 ** round(math.log10(max(middle, largest / middle_term / (10 * STRIDE))))
 
     def _set_rows(self, rows: Sequence[Row]) -> None:
         """Keep the rows that differ only in their bound, so that the basis stays valid."""
@@ -139,9 +151,9 @@ class SolverModel:
             divisor = self._divisor(row.form, 1.0)
             lower, upper = _scaled_sides(row, divisor)
             columns, coefficients = self._scaled(row.form, divisor)
-            kind = bytes(
-                [lower is None, upper is None]
-            )  # A query's row is one-sided or an equation.
+            # A query's row is one-sided or an equation. Its carries' columns follow its helpers'.
+            kind = bytes([lower is None, upper is None]) + self._integer[columns].tobytes()
+            kind += b"%d:" % (self._first_carry * (columns.max() >= self._first_carry))
             key = kind + columns.tobytes() + coefficients.tobytes()
             while key in self._held:
                 key += b"+"
@@ -163,11 +175,12 @@ class SolverModel:
         # Large costs make the solver's absolute tolerance on reduced costs a small relative one.
         divisor = self._divisor(objective, 100.0)
         columns, costs = self._scaled(objective, -divisor)
-        own = columns < size
+        own = (columns < size) | self._integer[columns]
         helper_costs = dict(zip((columns[~own] - size).tolist(), costs[~own].tolist()))
         for index in model.helper:
             model.helper_cost[index] = helper_costs.get(index, 0.0)
-        key = b"%d:" % len(model.helper) + columns[own].tobytes() + costs[own].tobytes()
+        key = b"%d:%d:" % (len(model.helper), len(self._variables) * (columns[own] >= size).any())
+        key += columns[own].tobytes() + costs[own].tobytes()
         if key != self._objective_key:  # A new objective makes HiGHS start cold.
             helpers = [model.helper_cost[index] * model.helper[index] for index in model.helper]
             terms = self._terms(columns[own], costs[own])

@@ -42,4 +42,4 @@ class AdditiveTransformation(Rewrite):
         terms = (
             g.preference.weight / total_weight * block.membership[g.name] for g in written.goals
         )
-        block.objective = pyo.Objective(expr=sum(terms), sense=pyo.maximize)
+        written.write_objective(sum(terms), pyo.maximize, written.progress_rates(is_weighted=True))

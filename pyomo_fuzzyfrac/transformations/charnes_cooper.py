@@ -7,9 +7,10 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from pyomo_fuzzyfrac.tolerances import RESOLVED
 from pyomo_fuzzyfrac.transformations.base import Rewrite
 from pyomo_fuzzyfrac.transformations.draft import Draft
-from pyomo_fuzzyfrac.transformations.rows import linearize_ratio_rows
+from pyomo_fuzzyfrac.transformations.rows import linearize_ratio_rows, objective_factor
 from pyomo_fuzzyfrac.transformations.scaled_space import SMALLEST_COST, ScaledSpace
 
 
@@ -36,7 +37,8 @@ class CharnesCooperTransformation(Rewrite):
         quotient, ratio = formulation.oriented[objective].quotient, formulation.ratios[objective]
         if quotient.denominator is None:
             linearize_ratio_rows(draft, formulation)
-            draft.write_plain_objective(objective, quotient.expression())
+            factor = draft.step.objective_factor = objective_factor([ratio.numerator])
+            draft.write_plain_objective(objective, quotient.times(factor).expression())
             return
 
         space = ScaledSpace(draft, formulation, [ratio])
@@ -45,7 +47,7 @@ class CharnesCooperTransformation(Rewrite):
         # tolerance. Then it is the ratio times a power of ten.
         largest = float(space.term_sizes(ratio.numerator).max()) / space.size
         factor = 1.0
-        if largest and not SMALLEST_COST <= largest <= 1e6:
+        if largest and not SMALLEST_COST <= largest <= RESOLVED:
             factor = 10.0 ** round(2 - math.log10(largest))
         numerator = space.expression(quotient.excess(), space.size / factor)
         written = draft.write_plain_objective(objective, numerator)

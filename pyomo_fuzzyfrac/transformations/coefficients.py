@@ -17,6 +17,7 @@ from pyomo_fuzzyfrac.transformations.draft import Draft
 
 def write_treated(draft: Draft, treatment: Treatment) -> None:
     """Write a crisp copy of every objective and constraint that has fuzzy coefficients."""
+    draft.step.treatment = treatment
     crisp = treatment._apply(draft.reading)
     untouched = set(draft.reading.records)
     changed = [record for record in crisp.records if record not in untouched]
@@ -32,7 +33,6 @@ def write_treated(draft: Draft, treatment: Treatment) -> None:
         signs = ranges(crisp.variables, crisp.bounds)
         draft.assume("which variables can be negative", sum(low < 0 for low, _, _ in signs))
     draft.bounds = list(crisp.bounds.values())
-    draft.step.treatment = treatment
 
 
 def _one_ratio(draft: Draft, formulation: Formulation, record: Record) -> Quotient:

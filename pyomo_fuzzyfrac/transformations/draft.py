@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import pyomo.environ as pyo
@@ -25,6 +26,7 @@ from pyomo_fuzzyfrac.reading.records import (
 )
 from pyomo_fuzzyfrac.reading.steps import STEP_ATTRIBUTE, Step
 from pyomo_fuzzyfrac.solvers.backend import Backend
+from pyomo_fuzzyfrac.tolerances import RESOLVED
 
 
 class Draft:
@@ -37,6 +39,7 @@ class Draft:
         self.bounds: list[tuple[Any, Any, Any]] = []
         #: Why the block is only approximate, if it is.
         self.caveats: list[str] = []
+        self._blurred: set[str] = set()
         self._replaced: dict[int, Any] = {}
 
     def refuse(self, reason: str, way_out: str) -> ModelError:
@@ -67,7 +70,23 @@ class Draft:
         for record, oriented in formulation.oriented.items():
             if record.is_ratio:
                 self.assume(f"the sign of the denominator of '{record.name}'", oriented.sign)
+        region = formulation.problem.region
+        if self.step.treatment is None:
+            for record in formulation.reading.objectives:
+                top = formulation.ratios[record].numerator
+                if region.integer[top.columns].any():
+                    self.check_spread(f"'{record.name}'", region.terms(top).tolist())
         return formulation
+
+    def check_spread(self, name: str, sizes: Iterable[float]) -> None:
+        """Warn if a plugin must tell apart sizes that its default tolerances blur."""
+        sizes = [size for size in sizes if size > 0]
+        if sizes and max(sizes) > RESOLVED * min(sizes) and name not in self._blurred:
+            self._blurred.add(name)
+            self.caveats.append(
+                f"in {name} a solver must tell {min(sizes):.3g} apart beside {max(sizes):.3g}, "
+                "which its default tolerances may not. ff.solve is exact."
+            )
 
     def assume(self, what: str, lowest: float, highest: float | None = None) -> None:
         """Note a value or range, drawn from the Params' present values, that the block needs."""

@@ -15,7 +15,7 @@ from pyomo_fuzzyfrac.searching.payoff import find_ranges
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.transformations.base import Rewrite, options
 from pyomo_fuzzyfrac.transformations.draft import Draft
-from pyomo_fuzzyfrac.transformations.rows import linearize_ratio_rows
+from pyomo_fuzzyfrac.transformations.rows import linearize_ratio_rows, objective_factor
 
 
 @pyo.TransformationFactory.register(
@@ -80,4 +80,6 @@ class EpsilonConstraint(Rewrite):
         if kept.is_ratio:
             draft.write_objective(replace(kept, target=None, limit=None))
         else:
-            draft.write_plain_objective(kept, kept.quotient.expression())
+            factor = objective_factor([formulation.ratios[kept].numerator])
+            draft.write_plain_objective(kept, kept.quotient.times(factor).expression())
+            draft.step.objective_factor = factor

@@ -47,6 +47,7 @@ class GoalProgrammingTransformation(Rewrite):
         block.shortfall = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
         block.surplus = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
         cost: Any = 0
+        rates = []
         for goal in written.goals:
             rank = priorities.index(number(goal.preference.priority))
             for side in goal.sides:
@@ -56,5 +57,7 @@ class GoalProgrammingTransformation(Rewrite):
                 shortfall = block.shortfall[side.name]
                 written.require(side, shortfall - block.surplus[side.name], 1, equal=True)
                 unit = 1 if side.span is None or side.is_hard else side.span
-                cost += _PRIORITY_FACTOR**rank * goal.preference.weight / unit * shortfall
-        block.objective = pyo.Objective(expr=cost)
+                rate = _PRIORITY_FACTOR**rank * goal.preference.weight / unit
+                cost += rate * shortfall
+                rates.append((side, number(rate)))
+        written.write_objective(cost, pyo.minimize, rates)

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import pyomo.environ as pyo
 
 from pyomo_fuzzyfrac.formulating.formulation import Formulation
+from pyomo_fuzzyfrac.numeric.forms import Form
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
 from pyomo_fuzzyfrac.reading.coefficients import number
 from pyomo_fuzzyfrac.reading.records import (
@@ -28,6 +30,7 @@ from pyomo_fuzzyfrac.transformations.rows import (
     EQUAL,
     divisor_for,
     linearize_ratio_rows,
+    objective_factor,
     sides_of,
 )
 
@@ -51,6 +54,7 @@ class GoalSide:
         """Whether the target must be met."""
         return self.span is not None and number(self.span) == 0
 
+    @cached_property
     def surplus(self) -> Affine:
         """How far the goal is beyond its target; for a ratio, times its denominator."""
         return self.quotient.excess(self.target).times(self.sense)
@@ -133,11 +137,39 @@ class GoalBlock:
             goals.append(WrittenGoal(row.name, row.preference, sides))
         return goals
 
+    def _form(self, side: GoalSide) -> Form:
+        return self._formulation.columns.form(side.surplus, side.record)
+
+    def write_objective(
+        self, expression: Any, sense: Any, rates: Iterable[tuple[GoalSide, float]]
+    ) -> None:
+        """Write the block's objective, given what a unit of each side's surplus is worth in it."""
+        region, effects = self._formulation.problem.region, []
+        for side, rate in rates:
+            form = self._form(side)
+            effects.append(form * rate)
+            if region.integer[form.columns].any():
+                span = 0.0 if side.span is None else number(side.span)
+                self._draft.check_spread(f"'{side.name}'", [*region.terms(form).tolist(), span])
+        if sense == pyo.minimize:  # Shortfalls of any size count, while degrees stop at 1.
+            worth = [float(region.terms(effect).max(initial=0)) for effect in effects]
+            self._draft.check_spread("the weighted shortfall", worth)
+        factor = objective_factor(effects)
+        self._draft.step.objective_factor = factor
+        scaled = expression if factor == 1 else factor * expression
+        self._draft.block.objective = pyo.Objective(expr=scaled, sense=sense)
+
+    def progress_rates(self, is_weighted: bool = False) -> Iterator[tuple[GoalSide, float]]:
+        """What a unit of each side's surplus adds to its progress, or to the weighted mean."""
+        total = sum(number(goal.preference.weight) for goal in self.goals)
+        for goal in self.goals:
+            share = number(goal.preference.weight) / total if is_weighted else 1.0
+            yield from ((s, share / number(s.span)) for s in goal.sides if not s.is_hard)
+
     def require(self, side: GoalSide, slack: Any = 0, size: float = 0, equal: bool = False) -> None:
         """Write surplus + slack ≥ 0, or = 0. `size` is that of the coefficients in `slack`."""
-        surplus = side.surplus()
-        factor = 1 / divisor_for(self._formulation.columns.form(surplus, side.record), size)
-        body = self._draft.row_body(surplus.times(factor).expression() + factor * slack)
+        factor = 1 / divisor_for(self._form(side), self._formulation.problem.region, size)
+        body = self._draft.row_body(side.surplus.times(factor).expression() + factor * slack)
         self._draft.add_row(side.name, body == 0 if equal else body >= 0, "goal_row")
 
     def require_progress(self, goal: WrittenGoal, progress: Any) -> None:

@@ -43,4 +43,4 @@ class MaxMinTransformation(Rewrite):
                 progress = block.progress[goal.name]
                 written.bound_degree(goal, level, progress)
             written.require_progress(goal, progress)
-        block.objective = pyo.Objective(expr=level, sense=pyo.maximize)
+        written.write_objective(level, pyo.maximize, written.progress_rates())

@@ -19,6 +19,7 @@ from pyomo_fuzzyfrac.reading.reader import read, require_concrete
 from pyomo_fuzzyfrac.reading.steps import Step, step_of, steps_of
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.solvers.backend import Backend
+from pyomo_fuzzyfrac.tolerances import NOISE
 from pyomo_fuzzyfrac.transformations.staleness import require_current
 
 
@@ -44,7 +45,7 @@ def recover(model: Any, into: Any = None) -> None:
             if (
                 fixed.fixed
                 and variable.value is not None
-                and not math.isclose(number(variable), number(fixed), abs_tol=1e-9)
+                and not math.isclose(number(variable), number(fixed), abs_tol=NOISE)
             ):
                 raise ModelError(
                     f"'{fixed.name}' is fixed at {fixed.value} in '{into.name}', and the solution "

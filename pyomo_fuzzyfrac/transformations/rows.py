@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from pyomo_fuzzyfrac.formulating.formulation import Formulation, row_bounds
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector
+from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
+from pyomo_fuzzyfrac.numeric.scaling import middle_divisors, power_of_ten
 from pyomo_fuzzyfrac.reading.records import LOWER_SIDE, UPPER_SIDE, RowRecord
+from pyomo_fuzzyfrac.tolerances import LOOSEST, RESOLVED, STRIDE
 from pyomo_fuzzyfrac.transformations.draft import Draft
 
 AT_MOST, EQUAL, AT_LEAST = -1, 0, 1
@@ -40,16 +43,35 @@ def relation_of(body: Any, sense: int) -> Any:
 def tidy_divisor(sizes: Vector) -> float:
     """1 for terms of an everyday size, so that they stay as written; else a power of ten."""
     sizes = sizes[sizes > 0]
-    if not sizes.size or (sizes.min() >= 1e-3 and 0.1 <= sizes.max() <= 1e5):
+    if not sizes.size or (sizes.min() >= 1 / STRIDE and 0.1 <= sizes.max() <= RESOLVED / 10):
         return 1
-    smallest, largest = float(sizes.min()), float(sizes.max())
-    middle = max(math.sqrt(smallest) * math.sqrt(largest), largest * 1e-6)
-    return 10.0 ** round(math.log10(min(middle, smallest * 1e8)))
+    return float(middle_divisors(sizes.min(keepdims=True), sizes.max(keepdims=True))[0])
 
 
-def divisor_for(form: Form, *other_sizes: float) -> float:
-    """The tidy divisor for a row in the user's own variables."""
-    return tidy_divisor(np.abs(np.append(form.coefficients, other_sizes)))
+def divisor_for(form: Form, region: Polyhedron, *other_sizes: float) -> float:
+    """The tidy divisor for a row in the user's own variables, whose units cannot be changed."""
+    sizes = np.abs(np.append(form.coefficients, other_sizes))
+    divisor = tidy_divisor(sizes)
+    if form.is_constant:
+        return divisor
+    # A solver's tolerance is absolute, so the terms themselves must not be small either.
+    largest_term = max(region.terms(form).max(), *other_sizes, 0)
+    return min(divisor, tidy_divisor(np.array([min(largest_term, divisor)])))
+
+
+def objective_factor(rates: Iterable[Form]) -> float:
+    """What to multiply an objective by, so that no solver takes a variable's effect for zero.
+
+    Each of the `rates` says how much the objective changes with the user's variables.
+    """
+    effects = [np.abs(form.coefficients) for form in rates if not form.is_constant]
+    if not effects:
+        return 1.0
+    least = min(float(np.median(each)) for each in effects)
+    largest = max(float(each.max()) for each in effects)
+    if least >= LOOSEST:
+        return 1.0
+    return float(power_of_ten(np.array([max(min(0.1 / least, RESOLVED * STRIDE / largest), 1)]))[0])
 
 
 def linearize_ratio_rows(
@@ -64,7 +86,9 @@ def linearize_ratio_rows(
         draft.replace(row)
         for name, level, sense in sides_of(row):
             excess = quotient.excess(level)
-            factor = 1 / divisor_for(formulation.columns.form(excess, row))
+            factor = 1 / divisor_for(
+                formulation.columns.form(excess, row), formulation.problem.region
+            )
             body = draft.row_body(excess.times(factor).expression())
             dual_factor = factor * quotient.denominator.expression()
             draft.add_constraint(name, relation_of(body, sense), row, dual_factor)

@@ -19,9 +19,10 @@ from pyomo_fuzzyfrac.fuzzy.numbers import is_number
 from pyomo_fuzzyfrac.numeric.criteria import Ratio
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
-from pyomo_fuzzyfrac.numeric.scaling import WIDEST_ROW, power_of_ten
+from pyomo_fuzzyfrac.numeric.scaling import power_of_ten
 from pyomo_fuzzyfrac.reading.affine import Affine, equals
 from pyomo_fuzzyfrac.reading.coefficients import number
+from pyomo_fuzzyfrac.tolerances import NOISE, RESOLVED, ROUNDED, STRIDE, WIDEST_ROW
 from pyomo_fuzzyfrac.transformations.draft import Draft
 from pyomo_fuzzyfrac.transformations.rows import (
     AT_LEAST,
@@ -34,8 +35,10 @@ from pyomo_fuzzyfrac.transformations.rows import (
 
 #: Below this the largest cost is too near the solvers' tolerance on reduced costs.
 SMALLEST_COST = 0.02
+#: The widest range that binary digits hold within a solver's integer tolerance.
+_WIDEST_INTEGER = 2**17
 #: A bound this far beyond its row's terms is left out if the other rows imply it.
-_REMOTE = 1e7
+_REMOTE = 10 * RESOLVED
 
 
 @dataclass(eq=False)
@@ -53,7 +56,7 @@ class Unscale:
         if t is None:
             raise ModelError("The transformed model has no solution to recover. Solve it first.")
         y = np.array([variable.value or 0.0 for variable in self.scaled], dtype=float)
-        if t <= 1e-9 * np.abs(y).max(initial=0):
+        if t <= NOISE * np.abs(y).max(initial=0):
             raise ModelError(
                 f"The solution has {self.scale.name} = 0, which stands for no point: the optimum "
                 "may be unattained, the model infeasible, or another optimum may have t > 0. "
@@ -75,7 +78,7 @@ def _size_and_units(region: Polyhedron, ratios: Sequence[Ratio]) -> tuple[float,
     # With K at the size of the denominator, t is near 1. A smaller K raises the costs, and is
     # safe as far as bounds prove that t stays above 1e-3.
     size = max(ratio.denominator.magnitude(region.scale) for ratio in ratios)
-    least_safe = max(ratio.denominator.extremes(*region.box)[1] for ratio in ratios) / 1e3
+    least_safe = max(ratio.denominator.extremes(*region.box)[1] for ratio in ratios) / STRIDE
     if least_safe < size and cost(region.scale) >= 4 * SMALLEST_COST * least_safe:
         size = max(least_safe, min(size, cost(region.scale)))
     size = float(power_of_ten(np.array([size]))[0])
@@ -238,19 +241,19 @@ class ScaledSpace:
     def _integer_range(self, column: int, name: str) -> tuple[int, int]:
         region, ends = self._region, []
         for sign, declared, implied in zip((1, -1), (region.lower, region.upper), region.box):
-            end = declared[column] if abs(declared[column]) <= 1024 else implied[column]
+            end = declared[column] if abs(declared[column]) <= STRIDE else implied[column]
             if math.isinf(end):
                 relaxation = self._formulation.linear_solver.relaxation
                 end = sign * least(Form.of_column(column) * sign, relaxation, exact=True)
                 end = 0.0 if sign * end == math.inf else end
             ends.append(end)
-        if not ends[1] - ends[0] < 2**17:
+        if not ends[1] - ends[0] < _WIDEST_INTEGER:
             raise self._draft.refuse(
                 f"the integer variable '{name}' is unbounded, or its range is too wide to be "
                 "written in binary digits within a solver's tolerance",
                 "Give it tighter bounds, or use ff.solve",
             )
-        lowest, highest = math.ceil(ends[0] - 1e-6), math.floor(ends[1] + 1e-6)
+        lowest, highest = math.ceil(ends[0] - ROUNDED), math.floor(ends[1] + ROUNDED)
         capacity = 2 ** max(highest - lowest, 0).bit_length() - 1
         self._draft.assume(f"the range of '{name}'", lowest, lowest + capacity)
         return lowest, highest

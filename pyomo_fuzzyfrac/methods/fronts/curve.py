@@ -9,9 +9,10 @@ import numpy as np
 from pyomo_fuzzyfrac.methods.fronts.probing import Probe, ProbeResult
 from pyomo_fuzzyfrac.methods.fronts.sweep import Sweep
 from pyomo_fuzzyfrac.numeric.criteria import Ratio
+from pyomo_fuzzyfrac.tolerances import LOOSEST
 
 #: A gap under this share of the range is no longer searched for points of a continuous model.
-_NARROWEST_GAP = 1e-4
+_NARROWEST_GAP = LOOSEST
 
 
 def sample_curve(sweep: Sweep, primary: int, wanted: int) -> bool:

@@ -15,11 +15,10 @@ from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.optimizing import maximize_in_order
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.solvers.backend import Backend
+from pyomo_fuzzyfrac.tolerances import RESOLVED
 
-#: Where data have no common step, values this close, relative to a coefficient, count as equal.
-_RESOLUTION = 1e-6
 #: The largest whole objective in which the solvers still tell neighbouring values apart.
-_LARGEST_MERGED = 8e6
+_LARGEST_MERGED = 8 * RESOLVED
 
 
 def front_criteria(problem: Problem) -> list[Criterion]:
@@ -109,26 +108,24 @@ def _solve(
     return ProbeResult(probe, optimum, order[stage], values)
 
 
-def _least_gain(region: Polyhedron, criterion: Criterion, row: Form, x: Vector) -> float | None:
-    """The least positive value of a level row that `x` touches, if the data fix one."""
-    if isinstance(criterion, Ratio) and not criterion.is_linear:
-        ratio = criterion.at(criterion.value(x))
-        top, bottom = region.step(ratio.numerator), region.step(ratio.denominator)
-        return None if top is None or bottom is None else top * bottom / ratio.denominator(x)
-    step = region.step(row.without_constant())
-    if step is None:
-        return None
-    remainder = row.constant % step
-    return remainder if 1e-6 * step < remainder < (1 - 1e-6) * step else step
-
-
 def _beating(region: Polyhedron, criterion: Criterion, level: float, x: Vector) -> list[Row]:
+    """The rows that ask for more than the level, which the criterion has at `x`."""
     rows = []
     for row in criterion.level_rows(level):
         form = region.in_integers(row.form)
-        gain = _least_gain(region, criterion, form, x)
-        margin = _RESOLUTION * region.typical(form) if gain is None else gain / 2
-        rows.append(Row(form, margin or 1.0))
+        if isinstance(criterion, Ratio) and not criterion.is_linear:
+            # Two ratios can lie as close as the steps of both parts, multiplied.
+            ratio = criterion.at(level)
+            top, bottom = region.step(ratio.numerator), region.step(ratio.denominator)
+            gain = top * bottom / ratio.denominator(x) if top and bottom else 0.0
+        elif form.step is not None:
+            remainder = form.constant % form.step
+            is_inside = form.rounding(x) < remainder < form.step - form.rounding(x)
+            gain = remainder if is_inside else form.step
+        else:
+            gain = 0.0
+        gain = max(gain or region.resolution(form, x), 6 * form.rounding(x)) or 1.0
+        rows.append(Row(form, gain / 2, resolution=gain / 2))
     return rows
 
 

@@ -18,7 +18,7 @@ from pyomo_fuzzyfrac.methods.fronts.probing import (
 )
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.status import Status
-from pyomo_fuzzyfrac.searching.efficiency import gains
+from pyomo_fuzzyfrac.searching.efficiency import Gains
 from pyomo_fuzzyfrac.searching.endings import NoPlan, infeasible, no_maximum
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.solvers.workers import distribute
@@ -105,8 +105,7 @@ class Sweep:
     def _differ(self, x: Vector, other: ProbeResult) -> bool:
         y = other.optimum.x
         assert y is not None
-        pairs = (x, y), (y, x)
-        return any(gains(self.search, c, *pair) for c in self.criteria for pair in pairs)
+        return any(Gains(self.search, self.criteria, a).made_at(b) for a, b in ((x, y), (y, x)))
 
     def ends(self, may_merge: bool = False) -> list[ProbeResult]:
         """The lexicographic optimum of each criterion. Ends the sweep if one does not exist."""

@@ -15,6 +15,7 @@ from pyomo_fuzzyfrac.methods.fronts.probing import Probe, ProbeResult
 from pyomo_fuzzyfrac.methods.fronts.sweep import Sweep
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.status import Status
+from pyomo_fuzzyfrac.tolerances import ROUNDING
 
 
 def enumerate_front(sweep: Sweep, primary: int) -> None:
@@ -71,7 +72,7 @@ class _Zones:
         """The values, each replaced by an earlier one from which only rounding sets it apart."""
         values = []
         for seen, value in zip(self._seen, probed.values):
-            value = next((old for old in seen if math.isclose(old, value, rel_tol=1e-13)), value)
+            value = next((old for old in seen if math.isclose(old, value, rel_tol=ROUNDING)), value)
             seen.setdefault(value, x)
             values.append(value)
         return np.array(values)

@@ -7,6 +7,8 @@ from collections.abc import Mapping, Sequence
 from enum import Enum
 from typing import Any, ClassVar
 
+from pyomo_fuzzyfrac.tolerances import FEASIBLE
+
 Options = Mapping[str, Any]
 
 
@@ -45,13 +47,15 @@ class Family:
     mip_attempts: ClassVar[Sequence[Options]] = ({},)
     #: The options that keep it off the terminal. None if its output must be captured.
     silence: ClassVar[Options | None] = None
+    #: The share of an objective's size by which its "optimum" may fall short.
+    precision: ClassVar[float] = FEASIBLE
     #: Whether the options for a MILP leave no gap.
     closes_gap: ClassVar[bool] = False
     #: Whether its plugin loads a point into a model much faster than it returns one.
     loads_faster: ClassVar[bool] = False
 
-    def attempts(self, is_mip: bool) -> Sequence[Options]:
-        """The settings to try in turn."""
+    def attempts(self, is_mip: bool, has_carries: bool = False) -> Sequence[Options]:
+        """The settings to try in turn. Carries are the integers of rows written in digits."""
         return self.mip_attempts if is_mip else self.lp_attempts
 
     def allow(self, options: Options) -> None:

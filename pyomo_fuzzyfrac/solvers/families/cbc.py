@@ -3,8 +3,14 @@
 from __future__ import annotations
 
 from pyomo_fuzzyfrac.solvers.families.base import Family
+from pyomo_fuzzyfrac.tolerances import FEASIBLE, NOISE
 
-_NO_GAP = {"ratioGap": 0, "allowableGap": 1e-7, "increment": 1e-7, "integerTolerance": 1e-8}
+_NO_GAP = {
+    "ratioGap": 0,
+    "allowableGap": FEASIBLE,
+    "increment": FEASIBLE,
+    "integerTolerance": 10 * NOISE,
+}
 
 
 class Cbc(Family):
@@ -15,7 +21,7 @@ class Cbc(Family):
         "Install it with: apt-get install coinor-cbc, brew install cbc, "
         "or conda install -c conda-forge coincbc"
     )
-    lp_attempts = ({"primalTolerance": 1e-9}, {"presolve": "off", "scaling": "off"}, {})
+    lp_attempts = ({"primalTolerance": NOISE}, {"presolve": "off", "scaling": "off"}, {})
     mip_attempts = ({**_NO_GAP, "preprocess": "off"}, _NO_GAP)
     silence = {}
     closes_gap = True

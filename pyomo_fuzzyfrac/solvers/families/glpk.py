@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from pyomo_fuzzyfrac.solvers.families.base import Family
+from pyomo_fuzzyfrac.tolerances import FEASIBLE
 
 
 class Glpk(Family):
@@ -18,6 +19,8 @@ class Glpk(Family):
     lp_attempts = ({"nopresol": "", "dual": ""}, {"nopresol": ""}, {"exact": ""})
     mip_attempts = ({"nointopt": "", "nopresol": ""}, {})
     silence = {}
+    # It prunes a node that is within 1e-7 of the incumbent, and has no option for that.
+    precision = 2 * FEASIBLE
     closes_gap = True
 
     def seconds_before_retry(self, is_mip: bool, attempt: int, entries: int) -> float:

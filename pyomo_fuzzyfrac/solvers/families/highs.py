@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from pyomo_fuzzyfrac.solvers.families.base import Family, Options, Verdict
+from pyomo_fuzzyfrac.tolerances import FEASIBLE, NOISE
 
-_NO_GAP = {"mip_rel_gap": 0, "mip_abs_gap": 1e-7}
+_NO_GAP = {"mip_rel_gap": 0, "mip_abs_gap": FEASIBLE}
 
 
 class Highs(Family):
@@ -15,16 +17,21 @@ class Highs(Family):
     name = "highs"
     installation = "Install it with: pip install highspy"
     lp_attempts = (
-        {"primal_feasibility_tolerance": 1e-9, "presolve": "off"},
+        {"primal_feasibility_tolerance": NOISE, "presolve": "off"},
         {"presolve": "on"},
         {"solver": "ipm"},
     )
-    mip_attempts = (_NO_GAP, {**_NO_GAP, "presolve": "off"})
+    mip_attempts = ({**_NO_GAP, "presolve": "choose"}, {**_NO_GAP, "presolve": "off"})
     silence = {"output_flag": False}
+    precision = NOISE
     closes_gap = True
     loads_faster = True
 
     _seconds_on_its_clock = 0.0
+
+    def attempts(self, is_mip: bool, has_carries: bool = False) -> Sequence[Options]:
+        # Its presolve can put the digits together again, and then loses points.
+        return super().attempts(is_mip)[:: -1 if has_carries else 1]
 
     def allow(self, options: Options) -> None:
         if "threads" in options:  # It has one pool of threads per process.

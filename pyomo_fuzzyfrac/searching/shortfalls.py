@@ -1,0 +1,125 @@
+"""Minimises a weighted sum of shortfalls, in which no goal is lost beside a heavier one.
+
+No goal of a better plan falls short by more than all of them do at the present one. So each is
+looked at over just that much of its range, and again whenever the sum has shrunk a lot.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from pyomo_fuzzyfrac.numeric.criteria import Goal, Least, holding
+from pyomo_fuzzyfrac.numeric.forms import Vector
+from pyomo_fuzzyfrac.numeric.polyhedron import Row
+from pyomo_fuzzyfrac.numeric.query import Solution
+from pyomo_fuzzyfrac.numeric.status import Status
+from pyomo_fuzzyfrac.searching.goal_sums import maximize_sum
+from pyomo_fuzzyfrac.searching.optimizing import maximize
+from pyomo_fuzzyfrac.searching.relaxation import GoalSum
+from pyomo_fuzzyfrac.searching.search import Search
+from pyomo_fuzzyfrac.tolerances import DEGREE, FEASIBLE, NOISE, ROUNDED, STRIDE
+
+
+@dataclass(eq=False)
+class Holds:
+    """What later priorities must keep."""
+
+    rows: list[Row] = field(default_factory=list)
+    sums: list[GoalSum] = field(default_factory=list)
+
+
+def _noise(search: Search, goal: Goal, x: Vector, share: float) -> float:
+    """The shortfall that `share` of the goal's own terms amounts to."""
+    sizes = []
+    for side in goal.sides:
+        ratio = side.ratio.at(side.target)
+        noise = search.least_gain(ratio.excess(side.target), x, share)
+        sizes.append(noise / (ratio.denominator(x) * side.span))
+    return max(sizes)
+
+
+def shortfalls(search: Search, goals: Sequence[Goal], x: Vector) -> list[float]:
+    """Each goal's weighted shortfall. One that is only rounding is zero, whatever its weight."""
+    found = (goal.shortfall(x) for goal in goals)
+    return [
+        goal.weight * short if short and short > _noise(search, goal, x, NOISE) else 0.0
+        for goal, short in zip(goals, found)
+    ]
+
+
+def _in_view(search: Search, goals: Sequence[Goal], x: Vector) -> tuple[list[Goal], list[Goal]]:
+    """The goals over the part of their range that matters, and those too heavy to move at all."""
+    whole, moving, stuck = sum(shortfalls(search, goals, x)), [], []
+    for goal in goals:
+        share, noise = whole / goal.weight, _noise(search, goal, x, FEASIBLE)
+        if share <= noise:
+            stuck.append(goal)
+            continue
+        side = goal.sides[0]
+        ratio = side.ratio.at(side.target)
+        terms = search.region.size_at(ratio.excess(side.target), x)
+        own = max(goal.shortfall(x), terms / (ratio.denominator(x) * side.span), noise)
+        moving.append(goal.zoomed(min(share, own) or share))
+    return moving, stuck
+
+
+def _as_sum(goals: Sequence[Goal], x: Vector) -> GoalSum:
+    whole = sum(goal.weight * goal.shortfall(x) for goal in goals)
+    floors = [1 - whole / goal.weight - ROUNDED for goal in goals]
+    return GoalSum(goals, shaped=False, floors=floors)
+
+
+def minimize_shortfall(search: Search, goals: Sequence[Goal], holds: Holds, x: Vector) -> Solution:
+    """Improve the valid point `x`, and add to `holds` what keeps the result.
+
+    The solution's bound is a lower bound on the weighted shortfall.
+    """
+    while True:
+        before = sum(shortfalls(search, goals, x))
+        moving, stuck = _in_view(search, goals, x)
+        rows = [*holds.rows, *holding((goal.criterion for goal in stuck), x)]
+        if not moving:
+            holds.rows = rows
+            return Solution(Status.optimal, x, before)
+        optimum = _step(search, moving, rows, holds.sums, x)
+        if optimum.x is None:
+            return optimum
+        x, settled = optimum.x, sum(shortfalls(search, stuck, optimum.x))
+        after = sum(shortfalls(search, goals, x))
+        if after > before / 100:
+            break
+    bound = min(max(optimum.bound, 0.0) + settled, after)
+    moving, stuck = _in_view(search, goals, x)
+    light = [goal for goal in moving if goal.weight * STRIDE < after]
+    if light and len(light) < len(goals):
+        heavy = [goal.criterion for goal in (*stuck, *moving) if goal not in light]
+        inner = Holds([*holds.rows, *holding(heavy, x)], list(holds.sums))
+        lightened = minimize_shortfall(search, light, inner, x).x
+        x = x if lightened is None else lightened
+    if len(moving) == 1:
+        moving, stuck = [], [*stuck, *moving]
+    holds.rows += holding((goal.criterion for goal in stuck), x)
+    holds.sums += [_as_sum(moving, x)] if moving else []
+    return Solution(optimum.status, x, bound)
+
+
+def _step(
+    search: Search, goals: Sequence[Goal], rows: Sequence[Row], held: Sequence[GoalSum], x: Vector
+) -> Solution:
+    weight = sum(goal.weight for goal in goals)
+    if not held and len(goals) == 1:
+        (goal,) = goals
+        optimum = maximize(search, goal.criterion, rows, x)
+        span = goal.sides[0].span if len(goal.sides) == 1 else 1.0
+        return replace(optimum, bound=weight * (goal.criterion.cap - optimum.bound) / span)
+    if not held and not all(goal.is_linear for goal in goals):
+        # Raising the worst goal settles it if all can be met, and else gives a good start.
+        optimum = maximize(search, Least(goals), rows, x)
+        if optimum.bound >= 1 - DEGREE:
+            return replace(optimum, bound=0.0)
+        if optimum.x is not None:
+            x = min(x, optimum.x, key=lambda point: sum(shortfalls(search, goals, point)))
+    gap = ROUNDED / 2 * sum(shortfalls(search, goals, x)) / weight
+    optimum = maximize_sum(search, _as_sum(goals, x), rows, x, gap, held)
+    return replace(optimum, bound=(1 - optimum.bound) * weight)
