@@ -7,13 +7,13 @@ from importlib.metadata import version
 
 from benchmarks import growth, speed, wrong_answers
 
-JOBS = {**speed.JOBS, **growth.JOBS, "wrong_answers": wrong_answers.count}
+JOBS = {**speed.JOBS, **growth.JOBS, **wrong_answers.JOBS}
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help=f"any of: {', '.join(JOBS)} (default: all)")
-    names = parser.parse_args().names or list(JOBS)
+    names = parser.parse_args().names or [name for name in JOBS if name != "mixed_units"]
     if set(names) - set(JOBS):
         parser.error(f"unknown benchmark; choose from {', '.join(JOBS)}")
     packages = ", ".join(f"{name} {version(name)}" for name in ("pyomo", "highspy", "numpy"))

@@ -7,9 +7,9 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
 import pyomo_fuzzyfrac as ff
-from tests.support import enumeration
+from tests.support import enumeration, judging
 
-CASES = 3000
+CASES, MIXED_CASES = 3000, 600
 SOLVERS = ("highs", "glpk", "cbc")
 ROUTES = ("dinkelbach", "charnes_cooper", "transformation")
 
@@ -34,7 +34,7 @@ def run_case(seed):
     return answer[0], {(r, s): judge(case, answer, s, r) for r in ROUTES for s in SOLVERS}
 
 
-def count():
+def one_ratio():
     kinds, verdicts = Counter(), Counter()
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
         for seed, (kind, judged) in enumerate(pool.map(run_case, range(CASES), chunksize=20)):
@@ -49,3 +49,21 @@ def count():
             tally = (f"{verdicts[route, solver, v]:5} {v}" for v in ("right", "refused", "wrong"))
             print(f"  {route:<15}{solver:<6}{', '.join(tally)}")
     return not any(verdict == "wrong" for _, _, verdict in +verdicts)
+
+
+def mixed_units():
+    """Every route on every solver, over goals that each have a unit of their own."""
+    tally = {route: Counter() for route in judging.ROUTES}
+    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
+        for seed, judged in enumerate(pool.map(judging.verdicts, range(MIXED_CASES))):
+            for (route, solver), (verdict, why) in judged.items():
+                tally[route][verdict] += 1
+                if verdict != "right":
+                    print(f"  seed {seed}, {route} on {solver}: {verdict}, {why[:80]}", flush=True)
+    tally["all"] = sum(tally.values(), Counter())
+    for route, counts in tally.items():
+        print(f"  {route:<30}{counts.total():6} runs: {dict(counts)}")
+    return not any(tally["all"][verdict] for verdict in ("wrong", "error", "endless"))
+
+
+JOBS = {"wrong_answers": lambda: all([one_ratio(), mixed_units()]), "mixed_units": mixed_units}

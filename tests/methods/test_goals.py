@@ -1,10 +1,9 @@
 import math
+import random
 from itertools import pairwise
 
 import pyomo.environ as pyo
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from pytest import approx
 
 import pyomo_fuzzyfrac as ff
@@ -304,7 +303,7 @@ def test_a_method_for_one_objective_refuses_several():
 
 
 @pytest.mark.parametrize("method", METHODS)
-@settings(max_examples=8)
-@given(st.randoms(use_true_random=False))
-def test_random_models_get_optimal_and_efficient_plans(solver, method, rng):
+@pytest.mark.parametrize("seed", range(8))
+def test_random_models_get_optimal_and_efficient_plans(solver, method, seed):
+    rng = random.Random(seed)
     check_method(random_goal_case(rng), method, solver)

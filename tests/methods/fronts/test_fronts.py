@@ -9,8 +9,6 @@ from multiprocessing import get_context
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from pyomo.common import dependencies
 from pytest import approx
 
@@ -90,9 +88,9 @@ def test_the_complete_front_of_2kp50(solver, data):
     assert front.complete and front.solves <= 2 * 35
 
 
-@settings(max_examples=8)
-@given(st.randoms(use_true_random=False))
-def test_complete_fronts_match_enumeration(solver, rng):
+@pytest.mark.parametrize("seed", range(8))
+def test_complete_fronts_match_enumeration(solver, seed):
+    rng = random.Random(seed)
     case = random_goal_case(rng, is_integer=True, soft=False)
     front = ff.pareto_front(build_goals(case), "all", solver=solver)
     assert front.complete
