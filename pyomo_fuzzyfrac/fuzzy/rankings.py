@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from functools import cache
 
 import numpy as np
 
@@ -13,10 +14,15 @@ from pyomo_fuzzyfrac.fuzzy.numbers import FuzzyNumber, StraightNumber, is_crisp,
 Ranking = Callable[[FuzzyNumber], float]
 
 
+@cache
+def _quadrature() -> list[tuple[float, float]]:
+    nodes, weights = np.polynomial.legendre.leggauss(64)
+    return list(zip(nodes.tolist(), weights.tolist()))
+
+
 def _weighted_cuts(number: FuzzyNumber) -> Iterator[tuple[float, float, float]]:
     """Gauss-Legendre weights with the cuts at their nodes, to integrate over α."""
-    nodes, weights = np.polynomial.legendre.leggauss(64)
-    for node, weight in zip(nodes.tolist(), weights.tolist()):
+    for node, weight in _quadrature():
         yield weight / 2, *number._ends((node + 1) / 2)
 
 

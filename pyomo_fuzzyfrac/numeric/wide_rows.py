@@ -16,7 +16,7 @@ import numpy as np
 from pyomo_fuzzyfrac.numeric.forms import Form, Mask, Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
 from pyomo_fuzzyfrac.numeric.query import Query, box_of, with_helpers
-from pyomo_fuzzyfrac.tolerances import FEASIBLE, RESOLVED, ROUNDED, ROUNDING, STRIDE
+from pyomo_fuzzyfrac.tolerances import FEASIBLE, LOOSEST, RESOLVED, ROUNDED, ROUNDING, STRIDE
 
 #: The spread of a row's terms from which it is worth a second look.
 _WIDE = RESOLVED / 10
@@ -28,6 +28,25 @@ def surpluses(row: Row) -> Iterator[Form]:
         yield row.form - row.lower
     if math.isfinite(row.upper):
         yield -row.form + row.upper
+
+
+def loosened(region: Polyhedron) -> Polyhedron:
+    """The region with clear room in the rows in integers whose steps a solver cannot tell.
+
+    At a tie within its tolerance a solver can lose points. One that gets in by the room is
+    rejected, and the row is then written in digits.
+    """
+    if not region.has_integers:
+        return region
+    matrix, rows = region.matrix, list(region.rows)
+    is_whole = matrix.row_sums((~region.integer[matrix.columns]).astype(float)) == 0
+    smallest, largest = matrix.term_range(region.scale)
+    is_plain = matrix.row_sums(matrix.coefficients % 1) == 0
+    for index in np.flatnonzero(is_whole & ~(is_plain & (largest <= RESOLVED))).tolist():
+        row, room = rows[index], LOOSEST * smallest[index]
+        if row.form.step is not None and largest[index] > RESOLVED * row.form.step:
+            rows[index] = Row(row.form, row.lower - room, row.upper + room)
+    return replace(region, rows=rows)
 
 
 class Rewriter:

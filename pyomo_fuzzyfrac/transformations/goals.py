@@ -148,9 +148,11 @@ class GoalBlock:
         for side, rate in rates:
             form = self._form(side)
             effects.append(form * rate)
+            span, terms = 0.0 if side.span is None else number(side.span), region.terms(form)
             if region.integer[form.columns].any():
-                span = 0.0 if side.span is None else number(side.span)
-                self._draft.check_spread(f"'{side.name}'", [*region.terms(form).tolist(), span])
+                self._draft.check_spread(f"'{side.name}'", [*terms.tolist(), span])
+            elif terms.size and span > terms.sum():
+                self._draft.check_spread(f"'{side.name}'", [float(terms.sum()), span])
         if sense == pyo.minimize:  # Shortfalls of any size count, while degrees stop at 1.
             worth = [float(region.terms(effect).max(initial=0)) for effect in effects]
             self._draft.check_spread("the weighted shortfall", worth)
