@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import logging
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,8 +11,10 @@ import numpy as np
 from pyomo_fuzzyfrac.formulating.formulation import Formulation, row_bounds
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.query import Query
-from pyomo_fuzzyfrac.solvers.backend import Backend
+from pyomo_fuzzyfrac.solvers.backend import Backend, NoDuals
 from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver
+
+logger = logging.getLogger(__name__)
 
 
 def sensitivities(
@@ -24,8 +28,11 @@ def sensitivities(
     (objective,) = problem.objectives
     level = objective.ratio.value(x)
     excess, matrix = objective.ratio.excess(level), problem.region.matrix
-    duals = LinearSolver(problem.region, backend, with_duals=True).maximize(Query(excess)).duals
+    duals = None
+    with suppress(NoDuals):
+        duals = LinearSolver(problem.region, backend, with_duals=True).maximize(Query(excess)).duals
     if duals is None:
+        logger.warning("The solver '%s' gives no duals, so the Suffixes stay empty.", backend.name)
         return [], []
     factor = objective.sign / objective.ratio.at(level).denominator(x)
 

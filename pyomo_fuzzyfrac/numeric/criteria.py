@@ -195,6 +195,11 @@ class Least:
         """Whether one linear problem maximises it."""
         return self.has_one_shape and all(goal.is_linear for goal in self.goals)
 
+    @cached_property
+    def is_straight(self) -> bool:
+        """Whether every degree is itself affine, up to its cap."""
+        return self.is_linear and all(goal.shape == Linear() for goal in self.goals if goal.sides)
+
     def value(self, x: Vector) -> float:
         """The least degree at `x`. Beyond a limit it goes on falling, as the progress does."""
         progress = [goal.progress(x) for goal in self.goals]

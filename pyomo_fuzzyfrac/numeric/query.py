@@ -13,6 +13,24 @@ from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
 from pyomo_fuzzyfrac.numeric.status import Status
 
 
+@dataclass(frozen=True)
+class Gap:
+    """How far a MILP's bound may stay above its value. Either of the two suffices."""
+
+    relative: float = 0.0
+    absolute: float = 0.0
+
+    def __bool__(self) -> bool:
+        return bool(self.relative or self.absolute)
+
+    def at(self, value: float) -> float:
+        """The widest distance that is allowed at a value."""
+        return max(self.relative * abs(value), self.absolute)
+
+
+NO_GAP = Gap()
+
+
 @dataclass(frozen=True, eq=False)
 class Query:
     """Maximise `objective` over the polyhedron and further `rows`.
@@ -27,6 +45,7 @@ class Query:
     carries: Sequence[tuple[float, float]] = ()
     #: The least gain that the answer must not miss. By default that follows from the objective.
     resolution: float = 0.0
+    gap: Gap = NO_GAP
 
     def with_rows(self, rows: Sequence[Row]) -> Query:
         """This query, cut by further rows."""

@@ -6,7 +6,7 @@ import io
 import logging
 import math
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
@@ -18,6 +18,15 @@ from pyomo.opt.base.solvers import UnknownSolver
 from pyomo_fuzzyfrac.errors import FuzzyFracError, ModelError, SolverError
 from pyomo_fuzzyfrac.fuzzy.numbers import is_number
 from pyomo_fuzzyfrac.solvers.families import family_of
+from pyomo_fuzzyfrac.solvers.families.base import Family
+from pyomo_fuzzyfrac.solvers.solver_objects import (
+    GAP_SETTINGS,
+    is_twinned,
+    options_of,
+    setting_of,
+    twin,
+)
+from pyomo_fuzzyfrac.tolerances import FEASIBLE
 
 logger = logging.getLogger(__name__)
 
@@ -30,6 +39,10 @@ class Stopped(FuzzyFracError):
         self.x, self.bound = x, bound
 
 
+class NoDuals(SolverError):
+    """The plugin cannot give duals."""
+
+
 @dataclass
 class Backend:
     """The solver settings and the budget of one public call."""
@@ -39,33 +52,70 @@ class Backend:
     deadline: float | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
     tee: bool = False
+    #: The gap that the user accepts: relative for an objective, and absolute for a degree.
+    mip_gap: float = 0.0
     solves: int = 0
     #: Whether Ctrl-C ended a solve that could still hand over its best point.
     is_interrupted: bool = False
+    #: Whether some solve has made use of `mip_gap`.
+    has_open_gap: bool = False
+    _has_warned: bool = False
 
     @staticmethod
-    def open(solver: Any, time_limit: float | None, options: Any, tee: bool) -> Backend:
+    def open(solver: Any, time_limit: Any, options: Any, tee: bool, mip_gap: Any) -> Backend:
         """Start the clock for the arguments of a public call."""
         if time_limit is not None and not (is_number(time_limit) and time_limit >= 0):
             raise ModelError(f"time_limit is {time_limit!r}. Give seconds, 0 or more, or None.")
         if options is not None and not isinstance(options, Mapping):
             raise ModelError(f"options is {options!r}. Give a dict of the solver's options.")
+        if mip_gap is not None and not (is_number(mip_gap) and 0 <= mip_gap < 1):
+            raise ModelError(f"mip_gap is {mip_gap!r}. Give a share under 1, such as 0.01 for 1%.")
         unlimited = time_limit is None or math.isinf(time_limit)
         deadline = None if unlimited else time.time() + (time_limit or 0)
-        return Backend(solver, deadline, dict(options or {}), tee)
+        return Backend(solver, deadline, dict(options or {}), tee, float(mip_gap or 0))
+
+    @property
+    def owns_plugin(self) -> bool:
+        """Whether `plugin` gives a new one each time, and not the user's object."""
+        return isinstance(self.solver, str) or is_twinned(self.solver)
+
+    def settings(self, family: Family) -> tuple[dict[str, Any], float]:
+        """The user's options without a gap or a time limit, and that limit for one solve."""
+        options = {**options_of(self.solver), **self.options}
+
+        def taken(names: Sequence[str]) -> dict[str, float]:
+            keys = [key for key in options if key.lower() in {name.lower() for name in names}]
+            try:
+                return {key: abs(float(options.pop(key))) for key in keys}
+            except (TypeError, ValueError):
+                raise ModelError(f"The solver's option {keys[0]!r} takes a number.") from None
+
+        gaps = taken(family.gap_options) | {n: setting_of(self.solver, n) for n in GAP_SETTINGS}
+        loose = [name for name, gap in gaps.items() if gap and gap > FEASIBLE]
+        if loose and not self._has_warned:
+            self._has_warned = True
+            logger.warning(
+                "The solver's option %r is not used: a gap on the steps says nothing of the gap on "
+                "a ratio or degree. To accept a gap, pass mip_gap= instead.",
+                loose[0],
+            )
+        limits = [*taken(family.time_options).values(), setting_of(self.solver, "time_limit")]
+        return options, min(filter(None, limits), default=math.inf)
 
     def seconds_left(self) -> float:
         """What remains of the budget."""
         return math.inf if self.deadline is None else self.deadline - time.time()
 
     def plugin(self) -> Any:
-        """A new plugin for a solver's name, or the user's own solver object."""
+        """A new plugin, or the user's own solver object if that has no twin."""
         plugin = self.solver
         with quiet_pyomo():
             if isinstance(plugin, str):
                 plugin = pyo.SolverFactory(plugin)
             elif not hasattr(plugin, "solve"):
                 raise SolverError(f"solver is {plugin!r}. Give a plugin's name or a solver object.")
+            elif is_twinned(plugin):
+                plugin = twin(plugin)
             probe = getattr(plugin, "available", lambda exception_flag: True)
             available = not isinstance(plugin, UnknownSolver) and probe(exception_flag=False)
         if not available:

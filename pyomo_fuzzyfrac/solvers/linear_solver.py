@@ -13,6 +13,7 @@ from pyomo_fuzzyfrac.numeric.forms import Form, Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row, receding
 from pyomo_fuzzyfrac.numeric.query import (
     INFEASIBLE,
+    NO_GAP,
     UNBOUNDED,
     Query,
     Solution,
@@ -21,7 +22,7 @@ from pyomo_fuzzyfrac.numeric.query import (
 )
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.numeric.verifying import Verifier, polished, snapped
-from pyomo_fuzzyfrac.numeric.wide_rows import Rewriter
+from pyomo_fuzzyfrac.numeric.wide_rows import Rewriter, loosened
 from pyomo_fuzzyfrac.solvers.backend import Backend, Stopped
 from pyomo_fuzzyfrac.solvers.families.base import Verdict
 from pyomo_fuzzyfrac.solvers.integer_tolerance import blurred_rows, branching_rows
@@ -50,7 +51,7 @@ class LinearSolver:
 
     @cached_property
     def _model(self) -> SolverModel:
-        return SolverModel(self.region, self.backend, self._with_duals)
+        return SolverModel(loosened(self.region), self.backend, self._with_duals)
 
     @cached_property
     def _verifier(self) -> Verifier:
@@ -72,11 +73,12 @@ class LinearSolver:
         crossed = bool((self.region.lower > self.region.upper).any())
         return crossed or any(map(_is_false, self.region.rows))
 
-    def maximize(self, query: Query, reachable: float = -math.inf) -> Solution:
-        """Answer the query. An "optimum" below `reachable`, a value known to occur, is rejected."""
+    def maximize(self, query: Query, witness: Vector | None = None) -> Solution:
+        """Answer the query. A `witness` meets its rows: it is a start, and a floor."""
         if self._plainly_empty or any(map(_is_false, query.rows)):
             return INFEASIBLE
         region = self.region
+        query = query if region.has_integers else replace(query, gap=NO_GAP)
         bounded = math.isfinite(query.objective.extremes(*box_of(region, query))[1])
         if region.has_integers and not (
             bounded and np.isfinite(region.box)[:, region.integer].all()
@@ -88,8 +90,8 @@ class LinearSolver:
             if relaxed.status is Status.unbounded:
                 return relaxed if self._is_feasible(query) else INFEASIBLE
             bounded = True
-        solution = self._solve(query, bounded, reachable)
-        if solution.x is None or query.objective.is_constant or self._with_duals:
+        solution = self._solve(query, bounded, witness)
+        if solution.x is None or query.objective.is_constant or self._with_duals or query.gap:
             return solution
         return self._sharpened(query, solution, solution.x)
 
@@ -97,13 +99,12 @@ class LinearSolver:
         self,
         query: Query,
         bounded: bool,
-        reachable: float = -math.inf,
+        witness: Vector | None = None,
         zoom: tuple[Vector, float] | None = None,
     ) -> Solution:
         """Try each setting in turn. With `zoom`, look for gains of about that size over a point."""
         resolutions, attempt = dict(self._blurred), 0
-        family = self._model.plugin.family
-        while attempt < len(family.attempts(self.region.has_integers)):
+        while attempt < len(self._model.plugin.family.attempts(self._model.request(query))):
             rewriter = Rewriter(self.region, query)
             asked = query
             if not self._with_duals:
@@ -112,7 +113,7 @@ class LinearSolver:
                 )
             if any(map(_is_false, asked.rows)):
                 return Solution(Status.optimal, zoom[0]) if zoom else INFEASIBLE
-            raw = self._model.run(asked, attempt)
+            raw = self._model.run(asked, attempt, None if attempt else witness)
             if raw.verdict is Verdict.LIMIT:
                 raise Stopped(self._verified(query, raw.x), math.inf if zoom else raw.bound)
             if raw.verdict is not Verdict.OPTIMAL:
@@ -122,7 +123,7 @@ class LinearSolver:
             else:
                 solution = self._accept(query, raw, bounded, is_zoomed=zoom is not None)
             is_lost = zoom is not None and solution is INFEASIBLE
-            if solution and not is_lost and not self._falls_short(query, solution, reachable):
+            if solution and not is_lost and not self._falls_short(query, solution, witness):
                 return solution
             attempt += 1
         raise self.unsettled(f"reported '{raw.verdict.value}', which did not pass verification")
@@ -134,13 +135,13 @@ class LinearSolver:
             "solver, or remove coefficients and bounds that are far out of scale with the rest."
         )
 
-    def _falls_short(self, query: Query, solution: Solution, reachable: float) -> bool:
-        if solution.x is None or reachable == -math.inf:
+    def _falls_short(self, query: Query, solution: Solution, witness: Vector | None) -> bool:
+        if solution.x is None or witness is None or query.helpers:
             return False
         space = with_helpers(self.region, query)
         doubt = self._doubt(space, query.objective, solution.x)
         doubt += STRIDE * space.noise(query.objective, solution.x)
-        return query.objective(solution.x) < reachable - doubt
+        return solution.bound < query.objective(witness) - doubt
 
     def _doubt(self, space: Polyhedron, objective: Form, x: Vector) -> float:
         """How much better than the solver's optimum a point may be."""
@@ -163,7 +164,7 @@ class LinearSolver:
                 return solution
             large, small = objective.part(is_large), objective.part(~is_large)
             rest = replace(query, objective=small).with_rows([Row(large, large(x))])
-            y = self.maximize(rest, small(x)).x
+            y = self.maximize(rest, x).x
             x = x if y is None or objective(y) < objective(x) else y
         return Solution(Status.optimal, x, objective(x))
 
@@ -183,7 +184,7 @@ class LinearSolver:
                 return x
 
     def _is_feasible(self, query: Query) -> bool:
-        return self.maximize(replace(query, objective=Form())).status is Status.optimal
+        return self.maximize(replace(query, objective=Form(), gap=NO_GAP)).status is Status.optimal
 
     def _verified(self, query: Query, found: Vector | None) -> Vector | None:
         if found is None or not np.isfinite(found).all():
@@ -230,17 +231,26 @@ class LinearSolver:
         if self.region.has_integers and not is_zoomed:
             margin = max(
                 100 * space.noise(query.objective, x),
-                (query.resolution or space.resolution(query.objective, x) / 5) / 2,
+                min(query.resolution or math.inf, space.resolution(query.objective, x) / 5) / 2,
                 self._doubt(space, query.objective, x),
             )
-            trusted = self._model.plugin.family.closes_gap and not self.backend.options
-            if query.objective(np.clip(found, space.lower, space.upper)) > value + margin:
+            family, allowed = self._model.plugin.family, query.gap.at(value)
+            if query.objective(np.clip(found, space.lower, space.upper)) > value + margin + allowed:
                 # Part of the value came from the integer tolerance.
                 return self._branch(query, found) or Solution(Status.optimal, x, value)
-            if not trusted and value + margin < raw.bound < math.inf:
-                beyond = self.maximize(query.with_rows([Row(query.objective, value + margin)]))
+            if not family.gap_options and value + margin + allowed < raw.bound < math.inf:
+                # It has kept a gap of its own, which we have no option for.
+                better = Row(query.objective, value + margin + allowed)
+                beyond = self.maximize(query.with_rows([better]))
                 if beyond.status is Status.optimal:
                     return beyond
+                raw = replace(raw, bound=better.lower)
+            if query.gap:
+                is_reported = family.reports_bound and math.isfinite(raw.bound)
+                bound = raw.bound if is_reported else query.objective(found) + allowed
+                if bound > value + margin:
+                    self.backend.has_open_gap = True
+                    return Solution(Status.optimal, x, bound)
         return Solution(Status.optimal, x, value, raw.duals)
 
     def _branch(self, query: Query, x: Vector) -> Solution | None:
@@ -260,8 +270,10 @@ class LinearSolver:
                     return best
         for row in branches:
             side = self.maximize(query.with_rows([row]))
-            if side.x is not None and (best.x is None or side.bound > best.bound):
-                best = side
+            if side.x is not None and best.x is not None:
+                better = max(best.x, side.x, key=query.objective)
+                side = Solution(Status.optimal, better, max(best.bound, side.bound))
+            best = best if side.x is None else side
         return best
 
     def _diagnose(self, query: Query, verdict: Verdict, bounded: bool) -> Solution | None:

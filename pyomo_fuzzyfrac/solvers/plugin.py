@@ -7,7 +7,8 @@ import logging
 import math
 import signal
 import threading
-from collections.abc import Iterator, Mapping
+import time
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from subprocess import TimeoutExpired
 from typing import Any
@@ -16,13 +17,20 @@ import pyomo.environ as pyo
 from pyomo.common.errors import ApplicationError
 from pyomo.common.tee import capture_output
 from pyomo.common.tempfiles import TempfileManager
-from pyomo.contrib.solver.common.util import NoFeasibleSolutionError
+from pyomo.contrib.solver.common.base import SolverBase
+from pyomo.contrib.solver.common.util import NoDualsError, NoFeasibleSolutionError
 from pyomo.opt import SolverResults
 
 from pyomo_fuzzyfrac.errors import SolverError
-from pyomo_fuzzyfrac.solvers.backend import Backend, Stopped, quiet_pyomo
+from pyomo_fuzzyfrac.solvers.backend import Backend, NoDuals, Stopped, quiet_pyomo
 from pyomo_fuzzyfrac.solvers.families import family_of
-from pyomo_fuzzyfrac.solvers.families.base import Family, Verdict
+from pyomo_fuzzyfrac.solvers.families.base import Family, Request, Verdict
+from pyomo_fuzzyfrac.solvers.solver_objects import (
+    options_of,
+    prepare,
+    settings_restored,
+    start_arguments,
+)
 
 logger = logging.getLogger(__name__)
 
@@ -31,91 +39,104 @@ class Plugin:
     """One plugin for one model, so that a persistent plugin re-solves warm."""
 
     def __init__(self, backend: Backend, prefers_loading: bool = False) -> None:
-        self._backend = backend
-        self._owned = isinstance(backend.solver, str)
+        self._backend, self._owned = backend, backend.owns_plugin
         self._attempt = 0
         self._plugin = backend.plugin()
         self.family = family_of(self._plugin)
-        self.family.allow(backend.options)
-        self._loads = prefers_loading and self._owned and self.family.loads_faster
+        self._options, self._own_limit = backend.settings(self.family)
+        self.family.allow(self._options)
+        self._loads = (
+            prefers_loading
+            and self.family.loads_faster
+            and isinstance(self._plugin, SolverBase)
+            and self._owned
+        )
         #: Whether the last point is in the model's variables, and not in the results.
         self.has_loaded = False
 
-    def solve(
-        self, model: Any, is_mip: bool, entries: int, attempt: int, has_carries: bool
-    ) -> tuple[Verdict, Any]:
+    def solve(self, model: Any, request: Request, attempt: int) -> tuple[Verdict, Any]:
         """Solve a minimisation model. A later attempt uses other settings."""
-        backend = self._backend
-        seconds = backend.seconds_left()
-        if seconds <= 0:
+        backend, family = self._backend, self.family
+        seconds = min(backend.seconds_left(), self._own_limit)
+        if seconds <= 0 or backend.is_interrupted:
             raise Stopped
         if attempt != self._attempt and self._owned:
-            # Options stick to a persistent plugin, and so may a bad basis.
-            self._plugin, self.family = backend.plugin(), type(self.family)()
+            self._plugin = backend.plugin()  # Options stick to a plugin, and so may a bad basis.
         self._attempt = attempt
-        seconds_before_retry = self.family.seconds_before_retry(is_mip, attempt, entries)
+        allowed = min(seconds, family.seconds_before_retry(request, attempt))
         backend.solves += 1
+        start = time.monotonic()
         try:
-            results = self._call(
-                model, self._arguments(is_mip, has_carries, min(seconds, seconds_before_retry))
-            )
-            condition = str(results.solver.termination_condition)
+            results = self._call(model, request, allowed)
         except TimeoutExpired:
-            results, condition = SolverResults(), "maxTimeLimit"
+            results = SolverResults()
             results.solver.termination_condition = pyo.TerminationCondition.maxTimeLimit
+        except (NoDualsError, NotImplementedError) as error:
+            raise NoDuals(f"The solver '{backend.name}' failed: {error}") from error
         except Exception as error:
-            if isinstance(error, ApplicationError) and self.family.may_crash(is_mip, attempt):
+            if isinstance(error, ApplicationError) and family.may_crash(request, attempt):
                 return Verdict.UNKNOWN, SolverResults()
-            raise SolverError(
-                f"The solver '{backend.name}' failed with {type(error).__name__}: {error}. "
-                "Run with tee=True to see its log, or try another solver."
-            ) from error
+            raise self._failure(f"failed with {type(error).__name__}: {error}") from error
+        condition = results.solver.termination_condition
         logger.debug("Solve %d on %s ended as %s", backend.solves, backend.name, condition)
-        verdict = self.family.verdict(results)
-        # A solver that is cut short may call a feasible problem infeasible.
-        if verdict is not Verdict.OPTIMAL and backend.seconds_left() <= 0:
-            verdict = Verdict.LIMIT
-        elif condition == "maxTimeLimit" and seconds_before_retry < seconds and not backend.options:
-            verdict = Verdict.UNKNOWN
-        if verdict is None and self.family.name:
-            verdict = Verdict.UNKNOWN  # Its next setting may do better.
-        if verdict is None:
-            raise SolverError(
-                f"The solver '{backend.name}' ended with '{condition}'. "
-                "Run with tee=True to see its log, or try another solver."
-            )
-        return verdict, results
 
-    def _arguments(self, is_mip: bool, has_carries: bool, seconds: float) -> dict[str, Any]:
+        verdict = family.verdict(results, request, self._options)
+        backend.is_interrupted |= family.was_interrupted(self._plugin, results)
+        if backend.is_interrupted:
+            return Verdict.LIMIT, results
+        # A solver that is cut short may say anything, even that the problem is infeasible.
+        if verdict is not Verdict.OPTIMAL and time.monotonic() - start >= 0.95 * allowed:
+            return Verdict.LIMIT if allowed == seconds else Verdict.UNKNOWN, results
+        if verdict is None and not family.name:
+            raise self._failure(f"ended with '{condition}'")
+        # After an error, the next of a known family's settings may do better.
+        return (
+            Verdict.OPTIMAL if verdict is Verdict.WITHIN_GAP else verdict or Verdict.UNKNOWN,
+            results,
+        )
+
+    def withheld_point(self) -> dict[int, float] | None:
+        """The last point by variable id, if the plugin has one that its results leave out."""
+        return self.family.withheld_point(self._plugin)
+
+    def _failure(self, what: str) -> SolverError:
+        return SolverError(
+            f"The solver '{self._backend.name}' {what}. "
+            "Run with tee=True to see its log, or try another solver."
+        )
+
+    def _arguments(self, request: Request, seconds: float) -> dict[str, Any]:
         backend, family = self._backend, self.family
-        options = dict(family.attempts(is_mip, has_carries)[self._attempt])
-        if not backend.tee:
-            options.update(family.silence or {})
-        if not self._owned:
-            options.update(_options_of(self._plugin))
-        options.update(backend.options)
+        options = dict(family.attempts(request)[self._attempt])
+        options |= {} if backend.tee else family.silence or {}
+        options |= self._options
+        options |= family.gap(request.gap) if request.is_mip else {}
         arguments: dict[str, Any] = {"load_solutions": self._loads, "tee": backend.tee}
-        if options:
-            arguments["options"] = options
         if math.isfinite(seconds):
-            family = family if self._owned else type(family)()
-            arguments["timelimit"] = family.time_limit(seconds, is_mip)
-        return arguments
+            limit = family.time_limit(self._plugin, seconds, request)
+            if family.takes_timelimit:
+                arguments["timelimit"] = limit
+            else:
+                options[family.time_options[0]] = limit
+        has_start = request.has_start and family.takes_start(self._plugin)
+        if request.is_mip and (self._owned or not hasattr(self._plugin, "config")):
+            arguments |= start_arguments(self._plugin, has_start)
+        return arguments | ({"options": options} if options else {})
 
-    def _call(self, model: Any, arguments: dict[str, Any]) -> Any:
-        plugin = self._plugin
+    def _call(self, model: Any, request: Request, seconds: float) -> Any:
+        plugin, family = self._plugin, self.family
         with ExitStack() as stack:
             stack.enter_context(quiet_pyomo())
             stack.enter_context(TempfileManager)  # Removes the files of a solve that is cut short.
-            if not self._backend.tee and self.family.silence is None:
+            if not self._backend.tee and family.silence is None:
                 stack.enter_context(capture_output(io.StringIO(), capture_fd=True))
-            if self._owned:
-                self.family.prepare(plugin)
-            else:
-                stack.enter_context(_settings_restored(plugin))
-            if "persistent_solver" in {c.__module__.split(".")[-1] for c in type(plugin).__mro__}:
-                plugin.set_instance(model)  # The older persistent plugins see no changes.
-            interrupts = stack.enter_context(_ctrl_c_noted(plugin, self.family))
+            if not self._owned:
+                stack.enter_context(settings_restored(plugin))
+                for name in options_of(plugin).keys() - self._options.keys():
+                    del plugin.options[name]
+            prepare(plugin, model, self._owned)
+            arguments = self._arguments(request, seconds)
+            interrupts = stack.enter_context(_ctrl_c_noted(plugin, family))
             try:
                 self.has_loaded = self._loads
                 results = plugin.solve(model, **arguments)
@@ -126,9 +147,7 @@ class Plugin:
                 self.has_loaded = False
                 self._backend.solves += 1
                 results = plugin.solve(model, **{**arguments, "load_solutions": False})
-        if interrupts:
-            self._backend.is_interrupted = True
-            results.solver.termination_condition = pyo.TerminationCondition.userInterrupt
+        self._backend.is_interrupted |= bool(interrupts)
         return results
 
 
@@ -155,24 +174,3 @@ def _ctrl_c_noted(plugin: Any, family: Family) -> Iterator[list[int]]:
         raise
     finally:
         signal.signal(signal.SIGINT, signal.default_int_handler)
-
-
-def _options_of(plugin: Any) -> dict[str, Any]:
-    options = getattr(plugin, "options", None)
-    return dict(options.items()) if isinstance(options, Mapping) else {}
-
-
-@contextmanager
-def _settings_restored(plugin: Any) -> Iterator[None]:
-    """Keep our options and time limit from sticking to the user's solver object."""
-    options, config = _options_of(plugin), getattr(plugin, "config", None)
-    time_limit = getattr(config, "time_limit", None)
-    try:
-        yield
-    finally:
-        for name in _options_of(plugin).keys() - options.keys():
-            del plugin.options[name]
-        for name, value in options.items():
-            plugin.options[name] = value
-        if config is not None and getattr(config, "time_limit", None) != time_limit:
-            config.time_limit = time_limit

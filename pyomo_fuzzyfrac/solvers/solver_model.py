@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,10 +15,10 @@ from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpressio
 from pyomo_fuzzyfrac.fuzzy.numbers import is_number
 from pyomo_fuzzyfrac.numeric.forms import Form, Indices, Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
-from pyomo_fuzzyfrac.numeric.query import Query
+from pyomo_fuzzyfrac.numeric.query import Gap, Query
 from pyomo_fuzzyfrac.numeric.scaling import row_divisors
 from pyomo_fuzzyfrac.solvers.backend import Backend
-from pyomo_fuzzyfrac.solvers.families.base import Verdict
+from pyomo_fuzzyfrac.solvers.families.base import Request, Verdict
 from pyomo_fuzzyfrac.solvers.plugin import Plugin
 from pyomo_fuzzyfrac.tolerances import LAST_PLACE, RESOLVED, STRIDE
 
@@ -52,7 +52,7 @@ class SolverModel:
         self._next_row = 0
         with PauseGC():
             self._model = self._build()
-        if with_duals:
+        if with_duals and self.plugin.family.has_duals:
             self._model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
 
     def _build(self) -> Any:
@@ -90,25 +90,41 @@ class SolverModel:
         variables = map(self._variables.__getitem__, columns.tolist())
         return list(map(MonomialTermExpression, zip(coefficients.tolist(), variables)))
 
-    def run(self, query: Query, attempt: int = 0) -> RawSolution:
-        """Hand the query to the plugin."""
+    def request(self, query: Query, has_start: bool = False) -> Request:
+        """The kind of solve that a query is."""
         entries = self.region.matrix.columns.size + sum(r.form.columns.size for r in query.rows)
+        return Request(self.region.has_integers, entries, bool(query.carries), query.gap, has_start)
+
+    def run(self, query: Query, attempt: int = 0, start: Vector | None = None) -> RawSolution:
+        """Hand the query to the plugin. A MILP may `start` from a point that meets its rows."""
+        start = start if self.region.has_integers and not query.carries else None
         with PauseGC():
             self._set_own_variables(query)
             self._set_rows(query.rows)
-            divisor = self._set_objective(query.objective)
-            verdict, results = self.plugin.solve(
-                self._model, self.region.has_integers, entries, attempt, bool(query.carries)
-            )
+            divisor = self._set_objective(query.objective, with_constant=bool(query.gap))
+            request = self.request(query, start is not None)
+            request = replace(request, gap=Gap(query.gap.relative, query.gap.absolute / divisor))
+            if start is not None:
+                self._set_start(start)
+            verdict, results = self.plugin.solve(self._model, request, attempt)
             x, duals = self._solution(results, verdict)
         bound: Any = results.problem.lower_bound if len(results.problem) else None
-        proven = -bound * divisor + query.objective.constant if is_number(bound) else math.inf
+        proven = -bound * divisor if is_number(bound) else math.inf
+        proven += 0.0 if query.gap else query.objective.constant
         return RawSolution(
             verdict,
             None if x is None else x * self._scale,
             proven if math.isfinite(proven) else math.inf,
             None if duals is None else -duals * divisor / self._divisors,
         )
+
+    def _set_start(self, start: Vector) -> None:
+        values = [
+            *(start[: self.region.size] / self.region.scale).tolist(),
+            *[None] * self._first_carry,
+        ]
+        for variable, value in zip(self._variables, values):
+            variable.set_value(value, skip_validation=True)
 
     def _set_own_variables(self, query: Query) -> None:
         """Those of earlier queries are kept for later ones, and meanwhile held at zero."""
@@ -169,22 +185,24 @@ class SolverModel:
         for index in earlier.values():
             del model.extra[index], model.side[index]
 
-    def _set_objective(self, objective: Form) -> float:
+    def _set_objective(self, objective: Form, with_constant: bool) -> float:
         """Minimise the negative: plugins agree on the signs of duals and bounds only then."""
         model, size = self._model, self.region.size
         # Large costs make the solver's absolute tolerance on reduced costs a small relative one.
         divisor = self._divisor(objective, 100.0)
         columns, costs = self._scaled(objective, -divisor)
         own = (columns < size) | self._integer[columns]
+        # A relative gap is relative to the objective with its constant.
+        offset = -objective.constant / divisor if with_constant else 0.0
         helper_costs = dict(zip((columns[~own] - size).tolist(), costs[~own].tolist()))
         for index in model.helper:
             model.helper_cost[index] = helper_costs.get(index, 0.0)
         key = b"%d:%d:" % (len(model.helper), len(self._variables) * (columns[own] >= size).any())
-        key += columns[own].tobytes() + costs[own].tobytes()
+        key += b"%r" % offset + columns[own].tobytes() + costs[own].tobytes()
         if key != self._objective_key:  # A new objective makes HiGHS start cold.
             helpers = [model.helper_cost[index] * model.helper[index] for index in model.helper]
             terms = self._terms(columns[own], costs[own])
-            model.cost.set_value(LinearExpression([*terms, *helpers, model.anchor]))
+            model.cost.set_value(LinearExpression([*terms, *helpers, model.anchor, offset]))
             self._objective_key = key
         return divisor
 
@@ -198,7 +216,8 @@ class SolverModel:
         if self.plugin.has_loaded:
             return np.array([0.0 if v.stale else v.value for v in self._variables]), None
         if not symbols or not results.solution:
-            return None, None
+            held = self.plugin.withheld_point()
+            return np.array([held.get(id(v), 0.0) for v in self._variables]) if held else None, None
         solution, known = results.solution(0), {**symbols.bySymbol, **symbols.aliases}
         values = {id(known.get(name)): entry["Value"] for name, entry in solution.variable.items()}
         x = np.array([values.get(id(variable), 0.0) for variable in self._variables], dtype=float)

@@ -26,6 +26,7 @@ _ONE_AT_A_TIME = threading.Lock()
 class _Delivery:
     results: list[Any]
     solves: int
+    has_open_gap: bool
     is_complete: bool
 
 
@@ -42,7 +43,7 @@ def distribute(
     executor: Executor, work: Work, backend: Backend, tasks: Sequence[Any]
 ) -> Iterator[tuple[int, Any]]:
     """Yield each task's place and result. Neighbouring tasks share a worker and its warm start."""
-    count = min(len(tasks), getattr(executor, "_max_workers", None) or os.cpu_count() or 1)
+    count = min(len(tasks), _workers(executor))
     edges = [len(tasks) * chunk // max(count, 1) for chunk in range(count + 1)]
     futures: dict[Future[_Delivery], int] = {}
     is_complete = True
@@ -53,6 +54,7 @@ def distribute(
         for future in as_completed(futures):
             delivery = future.result()
             backend.solves += delivery.solves
+            backend.has_open_gap |= delivery.has_open_gap
             is_complete &= delivery.is_complete
             yield from enumerate(delivery.results, futures[future])
     except FuzzyFracError:
@@ -68,6 +70,12 @@ def distribute(
             future.cancel()
     if not is_complete:
         raise Stopped
+
+
+def _workers(executor: Any) -> int:
+    cluster = getattr(executor, "_client", None)  # That of a Dask executor.
+    known = len(cluster.nthreads()) if cluster else getattr(executor, "_max_workers", None)
+    return known or os.cpu_count() or 1
 
 
 def _packed(*contents: Any) -> bytes:
@@ -87,5 +95,5 @@ def _run_chunk(parcel: bytes) -> _Delivery:
         try:
             results.extend(work(backend, tasks))
         except (Stopped, KeyboardInterrupt):
-            return _Delivery(results, backend.solves, is_complete=False)
-    return _Delivery(results, backend.solves, is_complete=True)
+            return _Delivery(results, backend.solves, backend.has_open_gap, is_complete=False)
+    return _Delivery(results, backend.solves, backend.has_open_gap, is_complete=True)

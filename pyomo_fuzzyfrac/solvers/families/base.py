@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from enum import Enum
 from typing import Any, ClassVar
 
+from pyomo_fuzzyfrac.numeric.query import NO_GAP, Gap
 from pyomo_fuzzyfrac.tolerances import FEASIBLE
 
 Options = Mapping[str, Any]
@@ -16,6 +19,8 @@ class Verdict(Enum):
     """What a plugin reported, before it is verified."""
 
     OPTIMAL = "optimal"
+    #: Optimal within the gap that was asked for, unless the time ran out.
+    WITHIN_GAP = "within the gap"
     INFEASIBLE = "infeasible"
     #: Infeasible or unbounded: the plugins confuse the two.
     NO_OPTIMUM = "no optimum"
@@ -27,11 +32,27 @@ _VERDICTS = {
     **dict.fromkeys(["optimal", "globallyOptimal", "locallyOptimal"], Verdict.OPTIMAL),
     **dict.fromkeys(["unbounded", "infeasibleOrUnbounded", "other"], Verdict.NO_OPTIMUM),
     **dict.fromkeys(["maxTimeLimit", "maxIterations", "maxEvaluations"], Verdict.LIMIT),
-    **dict.fromkeys(["feasible", "intermediateNonInteger"], Verdict.LIMIT),
+    **dict.fromkeys(["feasible", "intermediateNonInteger", "minFunctionValue"], Verdict.LIMIT),
     **dict.fromkeys(["userInterrupt", "resourceInterrupt"], Verdict.LIMIT),
     "infeasible": Verdict.INFEASIBLE,
     "unknown": Verdict.UNKNOWN,
 }
+#: How the names of options that cut a solve short look, in any solver.
+_LIMIT = re.compile("lim|max|stop|cutoff", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Request:
+    """What kind of solve is asked for, which is all that settings are chosen by."""
+
+    is_mip: bool
+    #: The number of coefficients.
+    entries: int
+    #: Whether some rows are written in digits, with integer carries.
+    has_carries: bool = False
+    gap: Gap = NO_GAP
+    #: Whether the variables hold a feasible point to start from.
+    has_start: bool = False
 
 
 class Family:
@@ -47,42 +68,63 @@ class Family:
     mip_attempts: ClassVar[Sequence[Options]] = ({},)
     #: The options that keep it off the terminal. None if its output must be captured.
     silence: ClassVar[Options | None] = None
+    #: Its options for the relative and the absolute MIP gap, and then other spellings of them.
+    gap_options: ClassVar[Sequence[str]] = ()
+    #: Its options for a time limit in seconds.
+    time_options: ClassVar[Sequence[str]] = ()
+    #: Whether its plugins act on Pyomo's `timelimit`. If not, the first of those is set.
+    takes_timelimit: ClassVar[bool] = True
     #: The share of an objective's size by which its "optimum" may fall short.
     precision: ClassVar[float] = FEASIBLE
-    #: Whether the options for a MILP leave no gap.
-    closes_gap: ClassVar[bool] = False
+    #: Whether the bound that comes with an accepted gap is the solver's own.
+    reports_bound: ClassVar[bool] = True
+    has_duals: ClassVar[bool] = True
     #: Whether its plugin loads a point into a model much faster than it returns one.
     loads_faster: ClassVar[bool] = False
 
-    def attempts(self, is_mip: bool, has_carries: bool = False) -> Sequence[Options]:
-        """The settings to try in turn. Carries are the integers of rows written in digits."""
-        return self.mip_attempts if is_mip else self.lp_attempts
+    def attempts(self, request: Request) -> Sequence[Options]:
+        """The settings to try in turn."""
+        return self.mip_attempts if request.is_mip else self.lp_attempts
 
     def allow(self, options: Options) -> None:
         """Make way for the user's options."""
 
-    def prepare(self, plugin: Any) -> None:
-        """Spare a persistent plugin the search for changes that our models never have."""
-        updates = getattr(getattr(plugin, "config", None), "auto_updates", None)
-        if updates is not None:
-            updates.update_vars = updates.update_named_expressions = False
+    def gap(self, gap: Gap) -> Options:
+        """The options that let a MILP end within the gap, and no further from its optimum."""
+        return dict(zip(self.gap_options, (gap.relative, gap.absolute or FEASIBLE)))
 
-    def time_limit(self, seconds: float, is_mip: bool) -> float:
+    def time_limit(self, plugin: Any, seconds: float, request: Request) -> float:
         """The limit to pass on, so that a solve takes no longer than `seconds`."""
-        return math.ceil(seconds)
+        return seconds if self.name else math.ceil(seconds)
 
-    def seconds_before_retry(self, is_mip: bool, attempt: int, entries: int) -> float:
+    def seconds_before_retry(self, request: Request, attempt: int) -> float:
         """The time after which an attempt is given up for the next."""
         return math.inf
 
-    def may_crash(self, is_mip: bool, attempt: int) -> bool:
+    def takes_start(self, plugin: Any) -> bool:
+        """Whether a start is safe to pass, to a plugin that takes one."""
+        return True
+
+    def may_crash(self, request: Request, attempt: int) -> bool:
         """Whether a crash on this attempt is a known fault that the next attempt gets round."""
         return False
 
-    def verdict(self, results: Any) -> Verdict | None:
-        """What the results say. None if the solver failed."""
-        return _VERDICTS.get(str(results.solver.termination_condition))
+    def verdict(self, results: Any, request: Request, options: Options) -> Verdict | None:
+        """What the results say, given the user's options. None if the solver failed."""
+        condition = str(results.solver.termination_condition)
+        # Many plugins have no word for a limit that they do not know.
+        if condition in ("other", "error", "unknown") and any(map(_LIMIT.search, options)):
+            return Verdict.LIMIT
+        return _VERDICTS.get(condition)
+
+    def withheld_point(self, plugin: Any) -> dict[int, float] | None:
+        """The point of a solve that was cut off, by variable id, if the results leave it out."""
+        return None
 
     def cancel(self, plugin: Any) -> bool:
         """At Ctrl-C, ask the running solve to stop and hand over its point. False if it cannot."""
         return False
+
+    def was_interrupted(self, plugin: Any, results: Any) -> bool:
+        """Whether the solver itself caught a Ctrl-C."""
+        return str(results.solver.termination_condition).endswith("Interrupt")

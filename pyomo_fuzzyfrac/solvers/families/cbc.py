@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from pyomo_fuzzyfrac.solvers.families.base import Family
+from typing import Any
+
+from pyomo_fuzzyfrac.numeric.query import Gap
+from pyomo_fuzzyfrac.solvers.families.base import Family, Options, Request, Verdict
 from pyomo_fuzzyfrac.tolerances import FEASIBLE, NOISE
 
-_NO_GAP = {
-    "ratioGap": 0,
-    "allowableGap": FEASIBLE,
-    "increment": FEASIBLE,
-    "integerTolerance": 10 * NOISE,
-}
+_FINE = {"increment": FEASIBLE, "integerTolerance": 10 * NOISE}
 
 
 class Cbc(Family):
@@ -22,13 +20,24 @@ class Cbc(Family):
         "or conda install -c conda-forge coincbc"
     )
     lp_attempts = ({"primalTolerance": NOISE}, {"presolve": "off", "scaling": "off"}, {})
-    mip_attempts = ({**_NO_GAP, "preprocess": "off"}, _NO_GAP)
+    mip_attempts = ({**_FINE, "preprocess": "off"}, _FINE)
     silence = {}
-    closes_gap = True
+    gap_options = ("ratioGap", "allowableGap", "ratio", "allow")
+    time_options = ("sec", "seconds")
+    reports_bound = False
 
-    def time_limit(self, seconds: float, is_mip: bool) -> float:
-        return seconds
+    def gap(self, gap: Gap) -> Options:
+        # Its gap is relative to the larger of value and bound.
+        return super().gap(Gap(gap.relative / (1 + gap.relative), gap.absolute))
 
-    def may_crash(self, is_mip: bool, attempt: int) -> bool:
+    def may_crash(self, request: Request, attempt: int) -> bool:
         # Without preprocessing, some infeasible MILPs crash it.
-        return is_mip and attempt == 0
+        return request.is_mip and attempt == 0
+
+    def verdict(self, results: Any, request: Request, options: Options) -> Verdict | None:
+        is_cut_off = str(results.solver.termination_condition) == "other"
+        return Verdict.LIMIT if is_cut_off else super().verdict(results, request, options)
+
+    def withheld_point(self, plugin: Any) -> dict[int, float] | None:
+        read = getattr(plugin, "_primal_sol", None)  # By appsi_cbc.
+        return {key: value for key, (_, value) in read.items()} if read else None

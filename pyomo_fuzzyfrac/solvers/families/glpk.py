@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
-from pyomo_fuzzyfrac.solvers.families.base import Family
+from pyomo_fuzzyfrac.solvers.families.base import Family, Options, Request, Verdict
 from pyomo_fuzzyfrac.tolerances import FEASIBLE
+
+#: Coefficients.
+_SMALL = 2000
 
 
 class Glpk(Family):
@@ -21,9 +25,21 @@ class Glpk(Family):
     silence = {}
     # It prunes a node that is within 1e-7 of the incumbent, and has no option for that.
     precision = 2 * FEASIBLE
-    closes_gap = True
+    gap_options = ("mipgap",)
+    time_options = ("tmlim",)
+    reports_bound = False
 
-    def seconds_before_retry(self, is_mip: bool, attempt: int, entries: int) -> float:
-        # Its simplex can go round for ever on a problem at the edge of its tolerance.
+    def time_limit(self, plugin: Any, seconds: float, request: Request) -> float:
+        return math.ceil(seconds)
+
+    def seconds_before_retry(self, request: Request, attempt: int) -> float:
+        # Its simplex can go round for ever on a problem at the edge of its tolerance. Only for a
+        # problem that takes milliseconds does a long solve show that.
         is_last = attempt == len(self.lp_attempts) - 1
-        return math.inf if is_mip or is_last else 1 + entries // 500
+        return math.inf if request.is_mip or is_last or request.entries > _SMALL else 3
+
+    def verdict(self, results: Any, request: Request, options: Options) -> Verdict | None:
+        # Time is its only limit. So "other" means no optimum, and "feasible" a gap that was met.
+        if request.gap.relative and str(results.solver.termination_condition) == "feasible":
+            return Verdict.WITHIN_GAP
+        return super().verdict(results, request, {})
