@@ -35,8 +35,9 @@ class Call:
         time_limit: float | None,
         options: Any,
         tee: bool,
+        mip_gap: float | None,
     ) -> None:
-        self.backend = Backend.open(solver, time_limit, options, tee)
+        self.backend = Backend.open(solver, time_limit, options, tee, mip_gap)
         require_concrete(model)
         require_current(model)
         self.model, self.steps = model, steps_of(model)

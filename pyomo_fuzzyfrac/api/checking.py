@@ -26,13 +26,16 @@ def check(
     time_limit: float | None = None,
     options: Mapping[str, Any] | None = None,
     tee: bool = False,
+    mip_gap: float | None = None,
 ) -> Audit:
     """Audit the point that the variables hold, and leave it there.
 
     Tells which constraints it breaks and by how much, whether it is Pareto-optimal, and if not,
     gives a better point. A transformed model is judged by its original goals.
     """
-    return audit(Call(model, solver, coefficients, time_limit, options, tee), find_better=True)
+    return audit(
+        Call(model, solver, coefficients, time_limit, options, tee, mip_gap), find_better=True
+    )
 
 
 def audit(call: Call, find_better: bool) -> Audit:
@@ -58,7 +61,7 @@ def audit(call: Call, find_better: bool) -> Audit:
         better, is_final = dominating_point(
             search, problem.criteria, cleaned(search, x), share=2 * ROUNDED
         )
-        efficient = better is None
+        efficient = None if better is None and search.is_approximate else better is None
         if better is not None and find_better and not is_final:
             better = restore(search, problem.criteria, better).x
     except INTERRUPTIONS:

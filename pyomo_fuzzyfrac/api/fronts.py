@@ -41,6 +41,7 @@ def pareto_front(
     time_limit: float | None = None,
     options: Mapping[str, Any] | None = None,
     tee: bool = False,
+    mip_gap: float | None = None,
 ) -> Front:
     """Pareto-optimal points, by the ε-constraint method. The model is left as it is.
 
@@ -49,7 +50,7 @@ def pareto_front(
     replace `points`. The least degree of the soft constraints is one more objective,
     "satisfaction". `executor` spreads the work, and `progress` forces the bar on or off.
     """
-    call = Call(model, solver, coefficients, time_limit, options, tee)
+    call = Call(model, solver, coefficients, time_limit, options, tee, mip_gap)
     executor = checked_executor(executor)
     reading = call.treatment._apply(call.read())
     senses = _senses(reading)
@@ -74,6 +75,7 @@ def pareto_front(
             else:
                 found = _in_order(sample_surface(sweep, first, points))
                 complete = len(found) == 1
+            complete &= not sweep.search.is_approximate
             for miss in sweep.misses:
                 raise sweep.ending(miss)
         except NoPlan as ending:
@@ -87,11 +89,15 @@ def pareto_front(
     front = []
     if sweep is not None:
         loader = Loader(model, variables)
-        for probed in _in_order(sweep.points) if found is None else found:
+        for probed in sweep.undominated(_in_order(sweep.points) if found is None else found):
             values = (sign * value + 0.0 for sign, value in zip(sweep.signs, probed.values))
             assert probed.optimum.x is not None
             front.append(Point(dict(zip(names, values)), probed.optimum.x, loader))
     is_continuous = sweep is not None and not sweep.search.region.has_integers
+    if sweep is not None and sweep.search.is_approximate:
+        message = sentences(
+            message, "Each point is optimal within mip_gap, and not proven efficient."
+        )
     message = sentences(message, call.caveat)
     solves = call.backend.solves
     return Front(status, complete, solves, message, front, senses, variables, is_continuous)

@@ -36,6 +36,7 @@ def optimal_range(
     time_limit: float | None = None,
     options: Mapping[str, Any] | None = None,
     tee: bool = False,
+    mip_gap: float | None = None,
 ) -> OptimalRange:
     """The optimum of the one objective as a fuzzy number. The model is left as it is.
 
@@ -44,7 +45,7 @@ def optimal_range(
     """
     if coefficients is not None:
         raise ModelError("optimal_range takes its own cuts of the coefficients. Leave that out.")
-    call = Call(model, solver, None, time_limit, options, tee)
+    call = Call(model, solver, None, time_limit, options, tee, mip_gap)
     executor = checked_executor(executor)
     reading = call.read(call.steps[0] if call.steps else None)
     if len(reading.objectives) != 1:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -36,6 +37,7 @@ from pyomo_fuzzyfrac.transformations.recovering import (
     values_kept_on_error,
 )
 
+SUFFIXES = ("dual", "rc")
 _METHODS: dict[str, type[Method]] = {
     "charnes_cooper": CharnesCooper,
     "dinkelbach": Dinkelbach,
@@ -56,16 +58,33 @@ def solve(
     time_limit: float | None = None,
     options: Mapping[str, Any] | None = None,
     tee: bool = False,
+    mip_gap: float | None = None,
+    warmstart: bool = False,
 ) -> Result:
     """Solve the model, and load the plan into its variables if there is one.
 
     `method` is a method or its name. The default optimises a lone objective, and is MaxMin()
     where there are several objectives, a target or a soft constraint. `solver` is a plugin's
     name or a solver object, which gets `options`. `coefficients` is Rank(), Split() or Cut().
-    `time_limit` is one budget in seconds for the whole call.
+    `time_limit` is one budget in seconds for the whole call. `mip_gap` accepts a plan that is
+    proven within that relative gap, or absolute one for degrees. With `warmstart`, a valid plan
+    in the variables is the start, and no worse one is returned.
     """
-    call = Call(model, solver, coefficients, time_limit, options, tee)
-    reading = call.read()
+    call = Call(model, solver, coefficients, time_limit, options, tee, mip_gap)
+    suffixes = {name: import_suffix(model, name) for name in SUFFIXES}
+    wanted = {name: suffix for name, suffix in suffixes.items() if suffix is not None}
+    result, found = solve_call(call, method, warmstart, wants_duals=bool(wanted))
+    for name in wanted.keys() & found.keys():
+        wanted[name].clear()
+        wanted[name].update(found[name])
+    return result
+
+
+def solve_call(
+    call: Call, method: Any, warmstart: bool, wants_duals: bool
+) -> tuple[Result, dict[str, Any]]:
+    """The result, and if it has a plan, the (component, value) pairs for each of the SUFFIXES."""
+    model, reading = call.model, call.read()
     crisp = call.treatment._apply(reading)
     chosen = _choose(method, crisp)
     run = None
@@ -73,21 +92,23 @@ def solve(
     by_variable: list[tuple[Any, float]] = []
     try:
         formulation = call.formulate_crisp(crisp, chosen._stretch)
-        run = MethodRun(Search(formulation.problem, call.backend))
-        if chosen._uses_start:
-            run.start = _current_point(formulation, run.search)
+        search = Search(formulation.problem, call.backend)
+        run = MethodRun(search, enforces_limits=chosen._stretch < math.inf)
+        if warmstart or chosen._uses_start:
+            run.start = _current_point(formulation, search)
+        if run.start is not None:
+            search.offer(run.start)
         outcome = chosen._run(run)
-        if outcome.x is not None and _wants_duals(model, formulation, outcome):
+        if outcome.x is not None and wants_duals and _has_duals(formulation, outcome):
             by_row, by_variable = sensitivities(formulation, call.backend, outcome.x)
     except NoPlan as ending:
         outcome = ending.outcome
     except INTERRUPTIONS as interruption:
         reason = call.why_ended(interruption, run is not None and run.search.has_plan)
-        outcome = (
-            MethodResult(Status.stopped, message=reason) if run is None else run.cut_short(reason)
-        )
+        outcome = run.cut_short(reason) if run else MethodResult(Status.stopped, message=reason)
 
     details: dict[str, Any] = {}
+    suffixes: dict[str, Any] = {}
     if run is not None and outcome.x is not None:
         variables = formulation.columns.variables
         with values_kept_on_error(model, variables):
@@ -100,9 +121,8 @@ def solve(
                 "_goals": goal_lines(run, formulation, outcome.x),
                 "_plan": plan(call, variables),
             }
-        _fill_suffix(model, "dual", duals_of_originals(call.steps, by_row).items())
-        _fill_suffix(model, "rc", by_variable)
-    return Result(
+        suffixes = {"dual": list(duals_of_originals(call.steps, by_row).items()), "rc": by_variable}
+    result = Result(
         outcome.status,
         outcome.value,
         outcome.bound,
@@ -114,6 +134,7 @@ def solve(
         coefficients=call.treatment if call.is_fuzzy else None,
         **details,
     )
+    return result, suffixes
 
 
 def _choose(method: Any, reading: Reading) -> Method:
@@ -139,18 +160,10 @@ def _current_point(formulation: Formulation, search: Search) -> Vector | None:
     return None if violations(formulation, search, x) else cleaned(search, x)
 
 
-def _wants_duals(model: Any, formulation: Formulation, outcome: MethodResult) -> bool:
+def _has_duals(formulation: Formulation, outcome: MethodResult) -> bool:
     problem = formulation.problem
     is_lone = len(problem.objectives) == 1 and not problem.soft and not problem.region.has_integers
-    has_suffix = any(import_suffix(model, name) is not None for name in ("dual", "rc"))
-    return is_lone and has_suffix and outcome.status is Status.optimal
-
-
-def _fill_suffix(model: Any, name: str, values: Any) -> None:
-    suffix = import_suffix(model, name)
-    if suffix is not None:
-        suffix.clear()
-        suffix.update(values)
+    return is_lone and outcome.status is Status.optimal
 
 
 def _judged_by_original_goals(call: Call, outcome: MethodResult) -> MethodResult:

@@ -25,13 +25,14 @@ def payoff_table(
     time_limit: float | None = None,
     options: Mapping[str, Any] | None = None,
     tee: bool = False,
+    mip_gap: float | None = None,
 ) -> PayoffTable:
     """The lexicographic payoff table, with each objective's best and worst value in it.
 
     With `separate`, the ranges are Nayak and Ojha's estimates from separate tables for the
     numerators and the denominators, which can cut off part of the front.
     """
-    call = Call(model, solver, coefficients, time_limit, options, tee)
+    call = Call(model, solver, coefficients, time_limit, options, tee, mip_gap)
     reading = call.read()
     if not reading.objectives:
         raise ModelError("A payoff table needs an objective. Add or activate one.")

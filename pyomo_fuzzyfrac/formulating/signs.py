@@ -44,6 +44,10 @@ def least(form: Form, linear_solver: LinearSolver, exact: bool = False) -> float
         )
         if bound >= -10 * LAST_PLACE * form.magnitude(corner):
             return bound if bound > 100 * ROUNDING * form.magnitude(corner) else 0.0
+    if region.has_integers and not exact:  # The relaxation is far quicker, and mostly enough.
+        bound = least(form, linear_solver.relaxation, exact=True)
+        if bound > 0:
+            return bound
     answer = linear_solver.maximize(Query(-form))
     if answer.x is None:
         return -math.inf if answer.status is Status.unbounded else math.inf

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 from pyomo_fuzzyfrac.errors import ModelError
@@ -18,6 +19,7 @@ from pyomo_fuzzyfrac.searching.endings import (
 )
 from pyomo_fuzzyfrac.searching.goal_sums import maximize_sum
 from pyomo_fuzzyfrac.searching.relaxation import GoalSum
+from pyomo_fuzzyfrac.searching.search import Incumbent
 from pyomo_fuzzyfrac.tolerances import DEGREE, GLOBAL_GAP
 
 
@@ -44,14 +46,21 @@ class Additive(Method):
             raise ModelError("Every goal has weight 0. Give at least one a positive weight.")
         floors = [goal.shape.inverse(self.floor) if self.floor else 0.0 for goal in goals]
         at_floor = [(goal.name, goal.rows(floor)) for goal, floor in zip(goals, floors)]
-        start = search.valid_point([*aspired.held, *(r for _, rows in at_floor for r in rows)])
+        rows = [*aspired.held, *(row for _, own in at_floor for row in own)]
+        mean = GoalSum(goals, shaped=True, floors=floors)
+        search.watch(
+            Incumbent(lambda x: mean.value(x) if search.meets(x, rows) else -math.inf, bound=1.0)
+        )
+        run.report = lambda x, bound: (mean.value(x), bound)
+        start = run.start_within(mean.value, rows)
+        start = search.valid_point(rows) if start is None else start
         if start is None:
             ending = infeasible(search, [*aspired.limits, *at_floor])
             reason = f" Here a limit is the floor, degree {self.floor:g}." * (self.floor > 0)
             raise NoPlan(Status.infeasible, f"{ending}{reason}")
 
-        mean = GoalSum(goals, shaped=True, floors=floors)
-        optimum = maximize_sum(search, mean, aspired.held, start, max(self.gap, 10 * DEGREE))
+        gap = max(self.gap, search.gap, 10 * DEGREE)
+        optimum = maximize_sum(search, mean, aspired.held, start, gap)
         if optimum.x is None:
             raise no_maximum("The mean membership", optimum)
         run.record("raise the mean membership", mean.value(optimum.x), optimum.x)

@@ -12,11 +12,12 @@ from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.fuzzy.numbers import is_number
 from pyomo_fuzzyfrac.numeric.criteria import Goal
 from pyomo_fuzzyfrac.numeric.forms import Vector
+from pyomo_fuzzyfrac.numeric.polyhedron import Row
 from pyomo_fuzzyfrac.numeric.problem import Objective
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.efficiency import restore
 from pyomo_fuzzyfrac.searching.endings import MethodResult, StepRecord
-from pyomo_fuzzyfrac.searching.payoff import Aspirations, aspirations, find_ranges
+from pyomo_fuzzyfrac.searching.payoff import Aspirations, aspirations, find_ranges, given_limits
 from pyomo_fuzzyfrac.searching.search import Search
 
 
@@ -25,8 +26,9 @@ class MethodRun:
     """One run of a method. What it holds is enough to report on a run that is cut short."""
 
     search: Search
-    #: The point that the model's variables hold, if it is valid and the method asks for it.
+    #: The point that the model's variables hold, if it is valid and a start is asked for.
     start: Vector | None = None
+    enforces_limits: bool = True
     history: list[StepRecord] = field(default_factory=list)
     #: The goals whose degrees are reported.
     goals: Sequence[Goal] = ()
@@ -49,6 +51,14 @@ class MethodRun:
         self.targets = {o: o.target for o in objectives if o.target is not None}
         self.aspire({o: (t, o.limit) for o, t in self.targets.items() if o.limit is not None})
 
+    def start_within(self, score: Callable[[Vector], float], rows: Sequence[Row]) -> Vector | None:
+        """The best plan so far that meets the rows, if there is a start or an accepted gap."""
+        if self.start is None and not self.search.gap:
+            return None
+        if self.start is not None:
+            self.search.offer(self.start)
+        return self.search.best_seen(score, rows)
+
     def memberships(self, x: Vector) -> dict[str, float]:
         """Each goal's degree, by name."""
         return {goal.name: goal.degree(x) for goal in self.goals}
@@ -63,13 +73,16 @@ class MethodRun:
         incumbent = self.search.incumbent
         incumbent.x, incumbent.value = x, max(incumbent.value, incumbent.score(x))
 
-    def make_efficient(self, x: Vector) -> tuple[Vector, bool, str]:
-        """A Pareto-optimal point no worse than `x`; or False, and why there is none."""
+    def make_efficient(self, x: Vector) -> tuple[Vector, bool | None, str]:
+        """A Pareto-optimal point no worse than `x`; or False, and why there is none.
+
+        Where an accepted gap was used, the point is not proven to be one, which gives None.
+        """
         self.keep(x)
         problem = self.search.problem
         restored = restore(self.search, problem.criteria, x)
         if restored.obstacle is None:
-            return restored.x, True, ""
+            return restored.x, None if self.search.is_approximate else True, ""
         place, optimum = restored.obstacle
         ending = "without end" if optimum.status is Status.unbounded else "towards a bound"
         message = (
@@ -80,14 +93,30 @@ class MethodRun:
 
     def cut_short(self, message: str) -> MethodResult:
         """The outcome of a run that a limit or Ctrl-C ended."""
-        incumbent = self.search.incumbent
-        if incumbent.x is None:
+        search, incumbent = self.search, self.search.incumbent
+        x = incumbent.x
+        if x is None and (self.report is None or not self.enforces_limits):
+            limits = given_limits(search) if self.enforces_limits else []
+            rows = [row for _, own in limits for row in own]
+            x = search.best_seen(lambda x: _shares(search, x), rows)
+        if x is None:
             return MethodResult(Status.stopped, message=f"{message} No valid point had been found.")
-        value, bound = incumbent.value, max(incumbent.bound, incumbent.value)
-        if self.report is not None:
-            value, bound = self.report(incumbent.x, bound)
         message += " This is the best valid point so far."
-        return MethodResult(Status.feasible, incumbent.x, value, bound, message=message)
+        if self.report is None:
+            message += " The goals' ranges were not yet known, so it has no degrees."
+            self.goals = ()
+            return MethodResult(Status.feasible, x, message=message)
+        value, bound = self.report(x, max(incumbent.bound, incumbent.value))
+        return MethodResult(Status.feasible, x, value, bound, message=message)
+
+
+def _shares(search: Search, x: Vector) -> list[float]:
+    """How the point does in each objective among those seen, from 0 to 1, worst first."""
+    shares = []
+    for objective in search.problem.objectives:
+        values = [objective.ratio.value(y) for y in search.seen]
+        shares.append((objective.ratio.value(x) - min(values)) / (max(values) - min(values) or 1))
+    return sorted(shares)
 
 
 class Method(ABC):

@@ -39,7 +39,7 @@ def watch_lone(run: MethodRun, method: Method) -> Objective:
         return ratio.value(x) if limit is None or ratio.value(x) >= limit else -float("inf")
 
     run.aspire_as_given()
-    run.search.incumbent = Incumbent(score, ratio)
+    run.search.watch(Incumbent(score, ratio))
     run.report = lambda x, bound: (objective.value(x), objective.sign * bound)
     return objective
 
@@ -50,18 +50,21 @@ def optimize_lone(
     """Iterate from a valid point, or from nothing, to the optimum."""
     search = run.search
     limits = given_limits(search)
+    rows = [row for _, own in limits for row in own]
+    if start is None or limits:
+        start = run.start_within(objective.ratio.value, rows)
     optimum = maximize(
         search,
         objective.ratio,
-        [row for _, rows in limits for row in rows],
-        None if limits else start,
+        rows,
+        start,
         on_step=lambda level: run.record("Dinkelbach step", objective.sign * level),
     )
     if optimum.status is Status.infeasible:
         raise infeasible(search, limits)
     if optimum.x is None:
         raise no_maximum(f"'{objective.name}'", optimum, objective.sign)
-    value = objective.value(optimum.x)
+    value, efficient = objective.value(optimum.x), None if search.is_approximate else True
     return MethodResult(
-        Status.optimal, optimum.x, value, objective.sign * optimum.bound + 0.0, efficient=True
+        Status.optimal, optimum.x, value, objective.sign * optimum.bound + 0.0, efficient
     )

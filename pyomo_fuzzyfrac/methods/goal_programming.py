@@ -30,7 +30,7 @@ class GoalProgramming(Method):
 
     def _run(self, run: MethodRun) -> MethodResult:
         search = run.search
-        x = search.valid_point()
+        x = search.valid_point() if run.start is None else run.start
         if x is None:
             raise infeasible(search)
         goals = _goals(run)
@@ -40,8 +40,10 @@ class GoalProgramming(Method):
             return sum(shortfalls(search, level, x))
 
         run.report = lambda x, _: (shortfall(goals, x), min(bound, shortfall(goals, x)))
-        for priority in sorted({goal.priority for goal in goals}):
-            level = [goal for goal in goals if goal.priority == priority]
+        priorities = sorted({goal.priority for goal in goals})
+        levels = [[goal for goal in goals if goal.priority == each] for each in priorities]
+        x = min([x, *search.seen], key=lambda x: [shortfall(level, x) for level in levels])
+        for priority, level in zip(priorities, levels):
             search.incumbent = Incumbent(x=x, value=math.inf)
             optimum = minimize_shortfall(search, level, holds, x)
             if optimum.x is None:

@@ -48,10 +48,9 @@ class Lexicographic(Method):
         rows = [row for _, own in limits for row in own]
 
         def score(x: Vector) -> float:
-            held = all(row.form(x) >= -search.region.noise(row.form, x) for row in rows)
-            return criterion.value(x) if held else -math.inf
+            return criterion.value(x) if search.meets(x, rows) else -math.inf
 
-        x, bound = None, math.nan
+        x, bound = run.start_within(first.value, rows), math.nan
         for goal, criterion, sign in ordered:
             search.incumbent.score = score
             if x is not None:
@@ -62,11 +61,12 @@ class Lexicographic(Method):
             if optimum.x is None:
                 raise no_maximum(f"'{goal.name}'", optimum, sign)
             x, best = optimum.x, criterion.value(optimum.x)
-            bound = best if criterion is first else bound
+            bound = max(best, optimum.bound) if criterion is first else bound
             run.record(f"optimise {goal.name}", sign * best, x)
             rows += reaching(criterion, best - self.tolerance * abs(best))
 
         assert x is not None
-        x, efficient, message = run.make_efficient(x) if self.tolerance else (x, True, "")
+        is_final = not self.tolerance and not search.is_approximate
+        x, efficient, message = (x, True, "") if is_final else run.make_efficient(x)
         value = first_sign * first.value(x)
         return MethodResult(Status.optimal, x, value, first_sign * bound, efficient, message)

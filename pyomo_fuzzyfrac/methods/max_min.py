@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 
 from pyomo_fuzzyfrac.methods.base import Method, MethodRun
-from pyomo_fuzzyfrac.numeric.criteria import Least
+from pyomo_fuzzyfrac.numeric.criteria import Least, reaching
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.efficiency import restore
@@ -32,10 +32,13 @@ class MaxMin(Method):
         least = Least(aspired.goals)
 
         def score(x: Vector) -> float:
-            return value if (value := least.value(x)) >= 0 else -math.inf
+            is_held = search.meets(x, aspired.held)
+            return value if is_held and (value := least.value(x)) >= 0 else -math.inf
 
-        search.incumbent = Incumbent(score, least, bound=1.0)
-        optimum = maximize(search, least, aspired.held)
+        search.watch(Incumbent(score, least, bound=1.0))
+        run.report = lambda x, bound: (least.value(x), bound)
+        start = run.start_within(least.value, [*aspired.held, *reaching(least, 0.0)])
+        optimum = maximize(search, least, aspired.held, start)
         if optimum.status is Status.infeasible:
             raise infeasible(search, aspired.limits)
         if optimum.x is None:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pyomo_fuzzyfrac.formulating.signs import least
 from pyomo_fuzzyfrac.methods.base import Method, MethodRun, check_option
 from pyomo_fuzzyfrac.numeric.criteria import BEYOND_LIMIT
 from pyomo_fuzzyfrac.numeric.forms import Vector
+from pyomo_fuzzyfrac.numeric.query import Gap
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.efficiency import Gains, dominating_point, restore
 from pyomo_fuzzyfrac.searching.endings import MethodResult, infeasible, no_maximum
@@ -41,8 +42,8 @@ class Parametric(Method):
         criteria, limits = problem.criteria, given_limits(search)
         x, gain = run.start, math.inf
         search.incumbent = Incumbent(x=x, value=math.inf)
-        run.report = lambda x, _: (gain, 0.0)
         aspired = run.aspire()
+        run.report = lambda x, _: (gain, 0.0)
         if x is None or limits:
             found = search.valid_point([row for _, rows in limits for row in rows])
             if found is None:
@@ -51,10 +52,12 @@ class Parametric(Method):
         weights, smallest = _weights(search, aspired, x), _smallest_denominator(search)
 
         for _ in range(_MOST_STEPS):
+            if search.is_approximate and run.history:
+                break
             search.incumbent.x = x
             gains = Gains(search, criteria, x)
             query = gains.query(gains.open, weights=weights)
-            point = search.solve(query, x).x
+            point = search.solve(replace(query, gap=Gap(search.gap)), x).x
             if (
                 point is None
                 or not search.is_valid(point)
@@ -86,9 +89,8 @@ class Parametric(Method):
             sign = problem.objectives[place].sign if place < len(problem.objectives) else 1.0
             raise no_maximum(f"'{problem.criterion_names[place]}'", optimum, sign)
         run.record("restore efficiency", 0.0, restored.x)
-        return MethodResult(
-            Status.optimal, restored.x, 0.0, 0.0, True, _below_limit(run, restored.x)
-        )
+        efficient, message = None if search.is_approximate else True, _below_limit(run, restored.x)
+        return MethodResult(Status.optimal, restored.x, 0.0, 0.0, efficient, message)
 
 
 def _weights(search: Search, aspired: Aspirations, x: Vector) -> list[float]:

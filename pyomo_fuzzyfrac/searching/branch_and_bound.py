@@ -6,16 +6,18 @@ import heapq
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
 
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Row
-from pyomo_fuzzyfrac.numeric.query import Query
+from pyomo_fuzzyfrac.numeric.query import Gap, Query, Solution
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.relaxation import Box, GoalSum, Relaxation, Term
 from pyomo_fuzzyfrac.searching.search import Incumbent, Search
+from pyomo_fuzzyfrac.solvers.backend import Stopped
 from pyomo_fuzzyfrac.solvers.linear_solver import Imprecise
 from pyomo_fuzzyfrac.tolerances import DEGREE, FEASIBLE, LOOSEST, NOISE, ROUNDING, VANISHING
 
@@ -51,13 +53,14 @@ class Tree:
         self.edge = Incumbent(self._score)
         #: The highest bound on any part that was set aside.
         self.discarded = -math.inf
+        self.is_root = True
 
     def _score(self, x: Vector) -> float:
         floors = zip(self.sum.goals, self.sum.floors)
         admitted = (
             all(goal.progress(x) >= floor - DEGREE for goal, floor in floors)
             and all(other.value(x) >= level - _HELD_SLACK for other, level in self.held.items())
-            and all(r.form(x) >= -self.search.least_gain(r.form, x) for r in self.own_rows)
+            and self.search.meets(x, self.own_rows)
         )
         return self.sum.value(x) if admitted else -math.inf
 
@@ -72,30 +75,40 @@ class Tree:
             for child in children:
                 heapq.heappush(heap, (-bound, next(order), child))
         self.best.bound = max(self.best.value, self.discarded, -heap[0][0] if heap else -math.inf)
-        if self.best.bound > self.best.value + _TIE or self.edge.x is not None:
+        is_open = self.best.bound > self.best.value + _TIE
+        if self.search.gap and is_open:
+            self.search.backend.has_open_gap = True
+        elif is_open or self.edge.x is not None:
             self._refine()
 
-    def _relax(self, box: Box) -> Vector | None:
-        """The relaxation's point, helpers included, after it was put to use as a candidate."""
-        search = self.search
-        point = search.solve(self.relaxation.query(self.objective, self.rows, box)).x
+    def _relax(self, box: Box) -> Solution:
+        """The relaxation's solution, helpers included, after it was put to use as a candidate."""
+        search, query = self.search, self.relaxation.query(self.objective, self.rows, box)
+        accepted = self.gap * (0.5 if self.relaxation.products else 0.99) * bool(search.gap)
+        try:
+            solution = search.solve(replace(query, gap=Gap(accepted, accepted)))
+        except Stopped as stop:
+            if not self.relaxation.products and self.is_root:
+                self.best.bound = min(self.best.bound, stop.bound)
+            raise
+        point, self.is_root = solution.x, False
         if point is not None and self.best.x is not None:
             x = point[: search.region.size]
             if not search.is_valid(x):
                 self.edge.offer(x + NOISE / 10 * (self.best.x - x))
             if not search.is_valid(x) or self._score(x) < self.objective(point) - _TIE:
                 search.offer(search.best_between(self._score, self.best.x, x))
-        return point
+        return solution
 
     def _explore(self, box: Box, bound: float) -> tuple[float, list[Box]]:
         """A box's bound, and the boxes that take its place."""
         # Where a box is too thin for the solver, the bound so far stands.
         with suppress(Imprecise):
             for is_tightened in (False, True):
-                point = self._relax(box)
-                if point is None:
+                solution = self._relax(box)
+                if (point := solution.x) is None:
                     return bound, []
-                bound = min(bound, self.objective(point))
+                bound = min(bound, solution.bound)
                 if bound <= self.best.value + self.gap:
                     break
                 if is_tightened or not self.relaxation.products:

@@ -9,12 +9,12 @@ from dataclasses import replace
 from pyomo_fuzzyfrac.numeric.criteria import Ratio, reaching
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Row, receding
-from pyomo_fuzzyfrac.numeric.query import INFEASIBLE, UNBOUNDED, Query, Solution
+from pyomo_fuzzyfrac.numeric.query import INFEASIBLE, NO_GAP, UNBOUNDED, Gap, Query, Solution
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.solvers.backend import Stopped
-from pyomo_fuzzyfrac.solvers.linear_solver import Unsettled
-from pyomo_fuzzyfrac.tolerances import STRIDE
+from pyomo_fuzzyfrac.solvers.linear_solver import Imprecise, Unsettled
+from pyomo_fuzzyfrac.tolerances import LOOSEST, NOISE, STRIDE
 
 _MOST_STEPS = 200
 
@@ -42,7 +42,20 @@ def maximize_ratio(
             return INFEASIBLE
         if top.x is not None and ratio.excess(ratio.pivot)(top.x) <= 0:
             plain = ratio.below
-    return _Iteration(search, plain, ratio, rows, start).run(on_step)
+    iteration = _Iteration(search, plain, ratio, rows, start)
+    is_watched = search.gap or ratio is search.incumbent.criterion
+    if search.region.has_integers and not plain.is_linear and is_watched:
+        iteration.begin_at(_relaxed(search, plain, rows))
+    return iteration.run(on_step)
+
+
+def _relaxed(search: Search, ratio: Ratio, rows: Sequence[Row]) -> Solution:
+    """The optimum without integrality: a bound, and a good guess."""
+    relaxed = Search(replace(search.problem, region=search.region.relaxed()), search.backend)
+    try:
+        return maximize_ratio(relaxed, ratio, rows)
+    except Imprecise:
+        return UNBOUNDED
 
 
 def _maximize_to_cap(
@@ -75,12 +88,30 @@ class _Iteration:
         self, search: Search, ratio: Ratio, owner: Ratio, rows: Sequence[Row], start: Vector | None
     ) -> None:
         self.search, self.ratio, self.owner, self.rows = search, ratio, owner, rows
-        self.witness = start
+        self.witness, self._is_exact = start, False
         #: A point at which the level is reached. None while it is a guess or a ray's asymptote.
         self.x = start
         self.is_guess = start is None
         self.level = self._guess() if start is None else ratio.value(start)
         self.nudge = 0.0
+        #: The least upper bound that is proven, and a point that shows the denominator's size.
+        self.bound, self.near = math.inf, start
+
+    def begin_at(self, relaxed: Solution) -> None:
+        """Take the relaxation's optimum as a bound, and as the guess."""
+        if relaxed.x is not None:
+            self._tighten(relaxed.bound + abs(relaxed.bound) * NOISE)
+            if self.is_guess:
+                self.level, self.near = relaxed.bound, relaxed.x
+
+    def _tighten(self, bound: float) -> None:
+        self.bound = min(self.bound, bound)
+        self.search.incumbent.tighten(self.owner, bound)
+
+    @property
+    def _allowed(self) -> float:
+        """How far above the level the bound may stay."""
+        return self.search.gap * abs(self.level)
 
     def _guess(self) -> float:
         if self.ratio.is_linear:
@@ -100,7 +131,8 @@ class _Iteration:
     def run(self, on_step: Callable[[float], None]) -> Solution:
         ratio = self.ratio
         for _ in range(_MOST_STEPS):
-            answer = self._step()
+            asked_gap = self._gap()
+            answer = self._step(asked_gap)
             if answer.status is Status.infeasible:
                 return INFEASIBLE
             if answer.x is None:
@@ -122,15 +154,37 @@ class _Iteration:
                 self.x, self.level, self.is_guess, self.nudge = y, ratio.value(y), False, 0.0
                 self.witness = y
             on_step(self.level)
+            if self.search.gap and self.x is not None and self.search.is_valid(self.x):
+                if ratio.is_linear or self.bound <= self.level + self._allowed:
+                    is_open = self.bound > self.level + noise / ratio.denominator(self.x)
+                    self.search.backend.has_open_gap |= is_open
+                    return Solution(Status.optimal, self.x, self.bound if is_open else self.level)
+                if not improves and asked_gap:
+                    self._is_exact = True  # The gap left the step's sign open.
+                    continue
             if ratio.is_linear or not improves:
                 return self._finish(y, gain >= -noise)
         raise self.search.linear_solver.unsettled("keeps Dinkelbach's iteration from settling")
 
-    def _step(self) -> Solution:
+    def _gap(self) -> Gap:
+        """The gap on N − θ·D that leaves the accepted one on the ratio."""
+        if self.ratio.is_linear:
+            return Gap(self.search.gap)
+        near = self.near if self.x is None else self.x
+        if near is None or self._is_exact or not self._allowed:
+            return NO_GAP
+        # Any relative gap under 1 settles the sign of the step.
+        return Gap(0.3, 0.9 * self._allowed * self.ratio.denominator(near))
+
+    def _step(self, gap: Gap) -> Solution:
         level = self.level + self.nudge
+        if gap and self.x is not None and not self.ratio.is_linear:
+            level += (1 - LOOSEST) * self._allowed  # If nothing reaches this, it is the bound.
+        elif gap and self.ratio.is_linear:
+            level = 0.0  # The gap is relative to the objective itself.
         excess = self.ratio.excess(level)
         try:
-            query = Query(excess, self.rows, resolution=self._resolution())
+            query = Query(excess, self.rows, resolution=self._resolution(), gap=gap)
             answer = self.search.solve(query, self.witness, self._enough())
         except Stopped as stop:
             self._note_bound(level, stop.bound)
@@ -159,8 +213,11 @@ class _Iteration:
 
     def _note_bound(self, level: float, greatest_excess: float) -> None:
         floor = self.search.problem.floor(self.ratio.denominator)
-        if floor > 0:
-            self.search.incumbent.tighten(self.owner, level + max(greatest_excess, 0) / floor)
+        if greatest_excess <= 0:
+            largest = self.ratio.denominator.extremes(*self.search.region.box)[1]
+            self._tighten(level + greatest_excess / largest)
+        elif floor > 0:
+            self._tighten(level + greatest_excess / floor)
 
     def _rise_to_asymptote(self) -> bool:
         """After an unbounded step, move to the best value along any ray. False if infinite."""
@@ -186,7 +243,7 @@ class _Iteration:
     def _finish(self, last: Vector, level_is_reached: bool) -> Solution:
         """The level is the supremum. Look for a valid point that attains it."""
         x, search = self.x, self.search
-        search.incumbent.tighten(self.owner, self.level)
+        self._tighten(self.level)
         if x is not None and search.is_valid(x):
             return Solution(Status.optimal, x, self.level)
         if x is not None or level_is_reached:

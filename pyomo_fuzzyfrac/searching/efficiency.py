@@ -10,7 +10,7 @@ from functools import cached_property
 from pyomo_fuzzyfrac.numeric.criteria import Criterion, Ratio, holding
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector, total
 from pyomo_fuzzyfrac.numeric.polyhedron import Row
-from pyomo_fuzzyfrac.numeric.query import Query, Solution
+from pyomo_fuzzyfrac.numeric.query import Gap, Query, Solution
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.optimizing import maximize
 from pyomo_fuzzyfrac.searching.search import Search
@@ -141,7 +141,10 @@ def dominating_point(
     gains = Gains(search, criteria, x, share)
     if not gains.open:
         return None, True
-    y, is_final = _best(search, gains.query(gains.open, rows), x)
+    first = replace(gains.query(gains.open, rows), resolution=math.inf if gains.fine else 0.0)
+    y, is_final = _best(search, replace(first, gap=Gap(search.gap, search.gap)), x)
+    if search.is_approximate:
+        return y if gains.made_at(y) and search.is_valid(y) else None, False
     if not gains.made_at(y):
         further = (_best(search, query, x)[0] for query in gains.finer_queries(y, rows))
         better = next((point for point in further if gains.made_at(point)), None)
@@ -184,12 +187,18 @@ def restore(
     x: Vector,
     rows: Sequence[Row] = (),
 ) -> Restored:
-    """Improve `x`, which meets `rows`, until no criterion can gain without another losing."""
+    """Improve `x`, which meets `rows`, until no criterion can gain without another losing.
+
+    Once an accepted gap has been used, that is among the plans that have its integers.
+    """
+    search = search.for_refining(x)
     for _ in range(2 + 4 * all(criterion.is_linear for criterion in criteria)):
         y, is_efficient = dominating_point(search, criteria, x, rows)
         x = x if y is None else y
         if is_efficient:
             return Restored(x)
+        if search.is_approximate:
+            return restore(search, criteria, x, rows)
     # With ratios those steps need not end. Maximising each in turn does. A criterion that has
     # no maximum at first may have one once the others are raised.
     pending, obstacle = list(range(len(criteria))), None

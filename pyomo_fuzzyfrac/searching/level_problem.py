@@ -13,12 +13,13 @@ from dataclasses import replace
 from pyomo_fuzzyfrac.numeric.criteria import Least, LevelRow, reaching
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Row
-from pyomo_fuzzyfrac.numeric.query import Query, Solution
+from pyomo_fuzzyfrac.numeric.query import Gap, Query, Solution
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.attainment import settle
 from pyomo_fuzzyfrac.searching.search import Search
+from pyomo_fuzzyfrac.solvers.backend import Stopped
 from pyomo_fuzzyfrac.solvers.linear_solver import Imprecise
-from pyomo_fuzzyfrac.tolerances import DEGREE, FEASIBLE, RESOLVED, STRIDE
+from pyomo_fuzzyfrac.tolerances import DEGREE, FEASIBLE, LOOSEST, RESOLVED, STRIDE
 
 
 def maximize_least(
@@ -32,36 +33,57 @@ def maximize_least(
             return Solution(Status.infeasible)
     low, high = -math.inf if x is None else least.value(x), 1.0
     gains: list[float] = []
-    bisect = False
-    while high - low > 2 * DEGREE:
-        level = 0.0 if x is None else (low + high) / 2 if bisect else low + DEGREE
+    bisect = is_strict = False
+    # Each step asks for an accepted gap more. If that is out of reach, it is the bound.
+    stride = max((1 - LOOSEST) * search.gap, DEGREE)
+    while high - low > stride + DEGREE:
+        level = 0.0 if x is None else (low + high) / 2 if bisect else low + stride
         try:
-            step = _step(search, least, level, rows, x, near=None if bisect else x)
+            step = _step(
+                search, least, level, rows, x, None if bisect else x, 0 if is_strict else search.gap
+            )
+        except Stopped as stop:
+            search.incumbent.tighten(least, _ceiling(least, level, stop.bound))
+            raise
         except Imprecise:
             settled = None if x is None else settle(search, least, rows, x)
             if settled is None or settled.x is not None:
                 raise
             return settled
-        if step is None:
+        if step.x is None:
             return Solution(Status.infeasible)
-        y, surplus = step
-        if x is not None and (not least.is_linear or not search.is_valid(y)):
+        y = step.x[:-1]
+        is_whole_step = x is None or (least.is_linear and search.is_valid(y))
+        if x is not None and not is_whole_step:
             y = search.best_between(least.value, x, y)
             search.offer(y)
         value = least.value(y)
         gains.append(value - low)
         if value >= low:
             x, low = y, value
-        if least.is_linear and y is step[0]:
+        is_exact = step.bound <= step.x[-1]
+        if least.is_linear and is_whole_step and is_exact:
             high = low
-        elif surplus <= 0 or value < level - DEGREE / 2:
+        elif value < level - DEGREE / 2 and is_exact:
             high = max(level, low)
+        elif gains[-1] <= 0 < step.bound and not least.is_straight:
+            is_strict = True  # The gap left the step's sign open.
+        else:
+            high = max(min(high, _ceiling(least, level, step.bound)), low)
         search.incumbent.tighten(least, high)
         # Mixed shapes and unbounded regions can make the iteration crawl.
         bisect = not bisect and len(gains) > 4 and gains[-1] > 0.5 * min(gains[-3:-1])
     assert x is not None
+    search.backend.has_open_gap |= bool(search.gap) and high > low + 2 * DEGREE
     settled = settle(search, least, rows, x)
     return settled if settled.x is None else replace(settled, bound=max(high, settled.bound))
+
+
+def _ceiling(least: Least, level: float, surplus: float) -> float:
+    """A bound on the least degree, from one on the surplus of the level problem."""
+    if least.is_straight:
+        return min(level + surplus, 1.0)
+    return level if surplus <= 0 else 1.0
 
 
 def _step(
@@ -71,17 +93,23 @@ def _step(
     rows: Sequence[Row],
     witness: Vector | None,
     near: Vector | None,
-) -> tuple[Vector, float] | None:
-    """The point of one level problem and its s. None if the limits cannot be met."""
+    accepted: float,
+) -> Solution:
+    """The solution of one level problem, whose last variable is s."""
     surplus = search.helper(0)
     level_rows = least.level_rows(level)
     pushed = [Row(row.form - surplus * _weight(search, row, near)) for row in level_rows]
     # The cap only keeps the problem bounded: it lies beyond every target.
-    bounds = 0.0 if witness is None else -math.inf, 2.0 if least.has_one_shape else 200.0
+    cap = 1 - level if least.is_straight else 2.0 if least.has_one_shape else 200.0
     # A clear surplus shows that the level can be reached, even if it is not the largest.
     enough = None if least.is_linear else FEASIBLE
-    x = search.solve(Query(surplus, [*rows, *pushed], [bounds]), witness, enough).x
-    return None if x is None else (x[:-1], float(x[-1]))
+    # Where s is not the gain in degree, its sign is what counts.
+    accepted *= 1 - LOOSEST
+    gap = Gap(accepted, accepted) if least.is_straight or not accepted else Gap(0.3, accepted / 2)
+    query = Query(
+        surplus, [*rows, *pushed], [(0.0 if witness is None else -math.inf, cap)], gap=gap
+    )
+    return search.solve(query, witness, enough)
 
 
 def _weight(search: Search, row: LevelRow, near: Vector | None) -> float:

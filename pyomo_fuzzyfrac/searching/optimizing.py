@@ -45,4 +45,5 @@ def maximize_in_order(
         if optimum.x is None:
             break
         start = optimum.x
+        search = search if place else search.for_refining(start)
     return optimum, place

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 from pyomo_fuzzyfrac.numeric.big_m import with_tight_switches
 from pyomo_fuzzyfrac.numeric.criteria import Criterion
@@ -20,6 +22,7 @@ from pyomo_fuzzyfrac.solvers.linear_solver import Imprecise, LinearSolver
 from pyomo_fuzzyfrac.solvers.sifting import Sifter, is_wide
 from pyomo_fuzzyfrac.tolerances import FEASIBLE, LOOSEST, NOISE, ROUNDING, VANISHING
 
+_REMEMBERED = 30
 #: How far a MILP keeps such a denominator from zero, as a share of its typical term.
 _MARGIN = LOOSEST
 
@@ -54,6 +57,12 @@ class Search:
     def __init__(self, problem: Problem, backend: Backend) -> None:
         self.problem, self.region, self.backend = problem, problem.region, backend
         self.incumbent = Incumbent()
+        #: The latest valid points, for a method whose own measure is not yet known.
+        self.seen: deque[Vector] = deque(maxlen=_REMEMBERED)
+        #: The points of a front that have passed the test of efficiency.
+        self.efficient: set[bytes] = set()
+        #: The gap that the user accepts. It is zero without integers.
+        self.gap = backend.mip_gap * problem.region.has_integers
         #: The denominators that may touch zero.
         self.open = [known for known in problem.denominators if known.floor <= 0]
         self._typical = {known: self.region.typical(known.form) for known in self.open}
@@ -77,8 +86,8 @@ class Search:
 
     @property
     def has_plan(self) -> bool:
-        """Whether there is a point to return if the call ends now."""
-        return self.incumbent.x is not None
+        """Whether a valid point has been found."""
+        return self.incumbent.x is not None or bool(self.seen)
 
     def helper(self, index: int) -> Form:
         """The helper variable of a query that has this index."""
@@ -112,7 +121,6 @@ class Search:
     def _hold(self, query: Query, witness: Vector) -> Solution:
         """Rows that hold values leave no room, so give them only the slack that proves needed."""
         size = self.region.size
-        reachable = -math.inf if query.helpers else query.objective(witness)
         for slack in (0.0, 0.01, 1.0, 100.0):
             rows = []
             for row in query.rows:
@@ -124,7 +132,7 @@ class Search:
                     row = row if lower == row.lower else replace(row, lower=lower)
                 rows.append(row)
             with suppress(Imprecise) if slack < 100 else nullcontext():
-                answer = self.linear_solver.maximize(replace(query, rows=rows), reachable)
+                answer = self.linear_solver.maximize(replace(query, rows=rows), witness)
                 if answer.status is not Status.infeasible:
                     return answer
         raise self.linear_solver.unsettled("calls a problem infeasible that has a known point")
@@ -137,7 +145,33 @@ class Search:
     def offer(self, x: Vector) -> None:
         """Show a point to the incumbent, if it is valid."""
         if self.is_valid(x):
-            self.incumbent.offer(x[: self.region.size])
+            self.seen.append(x[: self.region.size])
+            self.incumbent.offer(self.seen[-1])
+
+    def watch(self, incumbent: Incumbent) -> None:
+        """Judge points in a new way, those already seen too."""
+        self.incumbent = incumbent
+        for x in self.seen:
+            incumbent.offer(x)
+
+    def best_seen(self, score: Callable[[Vector], Any], rows: Sequence[Row]) -> Vector | None:
+        """The best of the latest points that meet the rows."""
+        return next(
+            (x for x in sorted(self.seen, key=score, reverse=True) if self.meets(x, rows)), None
+        )
+
+    def meets(self, x: Vector, rows: Sequence[Row]) -> bool:
+        """Whether the point meets rows that have only a lower bound."""
+        return all(row.form(x) >= row.lower - self.least_gain(row.form, x) for row in rows)
+
+    @property
+    def is_approximate(self) -> bool:
+        """Whether an accepted gap has been used, after which refinements keep their integers."""
+        return bool(self.gap) and self.backend.has_open_gap
+
+    def for_refining(self, x: Vector) -> Search:
+        """The search in which to break the ties of `x`."""
+        return self.slice_at(x) if self.is_approximate else self
 
     def vanishing(self, x: Vector) -> list[Denominator]:
         """The denominators that are zero at `x`."""
@@ -173,7 +207,7 @@ class Search:
     def slice_at(self, x: Vector) -> Search:
         """The search over the points that have the integers of `x`."""
         search = Search(replace(self.problem, region=self.region.slice_at(x)), self.backend)
-        search.incumbent = self.incumbent
+        search.incumbent, search.seen = self.incumbent, self.seen
         return search
 
     def best_between(self, score: Callable[[Vector], float], start: Vector, end: Vector) -> Vector:

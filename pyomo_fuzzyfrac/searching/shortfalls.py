@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from pyomo_fuzzyfrac.numeric.criteria import Goal, Least, holding
+from pyomo_fuzzyfrac.numeric.criteria import Criterion, Goal, Least, Ratio, holding
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Row
 from pyomo_fuzzyfrac.numeric.query import Solution
@@ -87,12 +87,12 @@ def minimize_shortfall(search: Search, goals: Sequence[Goal], holds: Holds, x: V
             return optimum
         x, settled = optimum.x, sum(shortfalls(search, stuck, optimum.x))
         after = sum(shortfalls(search, goals, x))
-        if after > before / 100:
+        if after > before / (2 if search.gap else 100):
             break
     bound = min(max(optimum.bound, 0.0) + settled, after)
     moving, stuck = _in_view(search, goals, x)
     light = [goal for goal in moving if goal.weight * STRIDE < after]
-    if light and len(light) < len(goals):
+    if light and len(light) < len(goals) and not search.is_approximate:
         heavy = [goal.criterion for goal in (*stuck, *moving) if goal not in light]
         inner = Holds([*holds.rows, *holding(heavy, x)], list(holds.sums))
         lightened = minimize_shortfall(search, light, inner, x).x
@@ -104,15 +104,25 @@ def minimize_shortfall(search: Search, goals: Sequence[Goal], holds: Holds, x: V
     return Solution(optimum.status, x, bound)
 
 
+def _from_target(search: Search, goal: Goal) -> Criterion:
+    """The goal's criterion. An accepted gap is relative to the shortfall, so then that is it."""
+    ratio = goal.criterion
+    if not search.gap or not isinstance(ratio, Ratio) or ratio.below is not None:
+        return ratio
+    return Ratio(ratio.excess(ratio.cap), ratio.denominator, cap=0.0)
+
+
 def _step(
     search: Search, goals: Sequence[Goal], rows: Sequence[Row], held: Sequence[GoalSum], x: Vector
 ) -> Solution:
     weight = sum(goal.weight for goal in goals)
     if not held and len(goals) == 1:
         (goal,) = goals
-        optimum = maximize(search, goal.criterion, rows, x)
+        optimum = maximize(search, _from_target(search, goal), rows, x)
         span = goal.sides[0].span if len(goal.sides) == 1 else 1.0
-        return replace(optimum, bound=weight * (goal.criterion.cap - optimum.bound) / span)
+        return replace(
+            optimum, bound=weight * (_from_target(search, goal).cap - optimum.bound) / span
+        )
     if not held and not all(goal.is_linear for goal in goals):
         # Raising the worst goal settles it if all can be met, and else gives a good start.
         optimum = maximize(search, Least(goals), rows, x)
@@ -120,6 +130,6 @@ def _step(
             return replace(optimum, bound=0.0)
         if optimum.x is not None:
             x = min(x, optimum.x, key=lambda point: sum(shortfalls(search, goals, point)))
-    gap = ROUNDED / 2 * sum(shortfalls(search, goals, x)) / weight
+    gap = max(ROUNDED / 2, search.gap / 2) * sum(shortfalls(search, goals, x)) / weight
     optimum = maximize_sum(search, _as_sum(goals, x), rows, x, gap, held)
     return replace(optimum, bound=(1 - optimum.bound) * weight)

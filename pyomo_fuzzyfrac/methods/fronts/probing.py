@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from pyomo_fuzzyfrac.numeric.criteria import Criterion, Least, Ratio, reaching
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector, total
@@ -12,7 +12,8 @@ from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
 from pyomo_fuzzyfrac.numeric.problem import Problem
 from pyomo_fuzzyfrac.numeric.query import Solution
 from pyomo_fuzzyfrac.numeric.status import Status
-from pyomo_fuzzyfrac.searching.optimizing import maximize_in_order
+from pyomo_fuzzyfrac.searching.efficiency import restore
+from pyomo_fuzzyfrac.searching.optimizing import maximize, maximize_in_order
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.solvers.backend import Backend
 from pyomo_fuzzyfrac.tolerances import RESOLVED
@@ -102,8 +103,18 @@ def _solve(
         start = None
     order = [probe.primary, *(k for k in range(len(criteria)) if k != probe.primary)]
     stages = [criteria[place] for place in order[: 1 if probe.is_tight else None]]
-    merged = _merged(search.region, criteria, probe) if probe.may_merge else None
-    optimum, stage = maximize_in_order(search, stages if merged is None else [merged], rows, start)
+    merged = _merged(search.region, criteria, probe) if probe.may_merge and not search.gap else None
+    if merged is None and probe.beaten:
+        # Any efficient point of the zone will do, and one test is quicker than a stage for each.
+        optimum, stage = maximize(search, stages[0], rows, start), 0
+        if optimum.x is not None and optimum.x.tobytes() not in search.efficient:
+            restored = restore(search, criteria, optimum.x)
+            if restored.obstacle is not None:
+                return ProbeResult(probe, restored.obstacle[1], restored.obstacle[0])
+            optimum = replace(optimum, x=restored.x)
+            search.efficient.add(restored.x.tobytes())
+    else:
+        optimum, stage = maximize_in_order(search, [merged] if merged else stages, rows, start)
     values = () if optimum.x is None else [criterion.value(optimum.x) for criterion in criteria]
     return ProbeResult(probe, optimum, order[stage], values)
 

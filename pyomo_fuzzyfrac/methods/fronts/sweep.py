@@ -107,6 +107,17 @@ class Sweep:
         assert y is not None
         return any(Gains(self.search, self.criteria, a).made_at(b) for a, b in ((x, y), (y, x)))
 
+    def undominated(self, points: list[ProbeResult]) -> list[ProbeResult]:
+        """Those of the points that no other beats, which only an accepted gap lets happen."""
+        if not self.search.is_approximate:
+            return points
+        values = self._values
+        return [
+            p
+            for p in points
+            if not ((values >= p.values).all(1) & (values > p.values).any(1)).any()
+        ]
+
     def ends(self, may_merge: bool = False) -> list[ProbeResult]:
         """The lexicographic optimum of each criterion. Ends the sweep if one does not exist."""
         count = len(self.criteria)
