@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
+import re
+import sys
+from collections.abc import Iterable
+from contextlib import ExitStack, suppress
+from importlib import metadata
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.collections import Bunch
+from pyomo.common.tee import capture_output
 from pyomo.opt import (
     OptSolver,
     Solution,
@@ -16,11 +22,13 @@ from pyomo.opt import (
 )
 from pyomo.scripting.solve_config import default_config_block
 
-from pyomo_fuzzyfrac.api.solving import solve
+from pyomo_fuzzyfrac.api.call import Call
+from pyomo_fuzzyfrac.api.solving import SUFFIXES, solve_call
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reading.reader import require_concrete
 from pyomo_fuzzyfrac.reporting.result import Result
+from pyomo_fuzzyfrac.transformations.recovering import import_suffix
 
 _ENDINGS = {
     Status.optimal: (SolverStatus.ok, TerminationCondition.optimal),
@@ -30,9 +38,18 @@ _ENDINGS = {
     Status.infeasible: (SolverStatus.warning, TerminationCondition.infeasible),
     Status.stopped: (SolverStatus.aborted, TerminationCondition.maxTimeLimit),
 }
-_OWN_ARGUMENTS = ("method", "solver", "coefficients", "time_limit", "tee")
+_OWN_ARGUMENTS = ("method", "solver", "coefficients", "time_limit", "tee", "mip_gap", "warmstart")
 #: Pyomo passes these to any solver. They concern problem files, of which we write none.
-_IGNORED_ARGUMENTS = ("keepfiles", "symbolic_solver_labels", "file_determinism", "report_timing")
+_IGNORED_ARGUMENTS = (
+    "keepfiles",
+    "symbolic_solver_labels",
+    "file_determinism",
+    "report_timing",
+    "solnfile",
+    "solver_io",
+    "io_options",
+    "skip_trivial_constraints",
+)
 
 
 class _Results(SolverResults):
@@ -50,29 +67,27 @@ class _Results(SolverResults):
 
 
 @pyo.SolverFactory.register("fuzzyfrac", doc="Fuzzy, fractional and multi-objective programs.")
-class FuzzyFracSolver:
+class FuzzyFracSolver(OptSolver):
     """Runs ff.solve. The returned results object has the full Result as `.fuzzyfrac`.
 
     The arguments of ff.solve are taken as keywords or from `options`. Other options go to the
     underlying solver.
     """
 
-    name = "fuzzyfrac"
-
     def __init__(self, options: Any = None, solver_io: Any = None, **arguments: Any) -> None:
-        self.options = Bunch(**{**(options or {}), **arguments})
-
-    def __enter__(self) -> FuzzyFracSolver:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        pass
+        super().__init__(type="fuzzyfrac")
+        self.options.update({**(options or {}), **arguments})
+        self._capabilities = Bunch(linear=True, integer=True, sos1=True, sos2=True)
 
     def available(self, exception_flag: bool = True) -> bool:
         """Always: the underlying solver is looked for when it is needed."""
         return True
 
-    def license_is_valid(self) -> bool:
+    def version(self) -> tuple[int, ...]:
+        """The version of this package."""
+        return tuple(map(int, re.findall(r"\d+", metadata.version("pyomo_fuzzyfrac"))))
+
+    def warm_start_capable(self) -> bool:
         """Always."""
         return True
 
@@ -83,13 +98,69 @@ class FuzzyFracSolver:
     def set_options(self, options: Any) -> None:
         """Add options from a mapping, or from text such as "solver=glpk method=additive"."""
         if isinstance(options, str):
-            options = OptSolver._options_string_to_dict(options)
+            options = self._options_string_to_dict(options)
         self.options.update({key: value for key, value in options.items() if value is not None})
 
-    def solve(self, model: Any, load_solutions: bool = True, **keywords: Any) -> Any:
+    def solve(
+        self,
+        model: Any,
+        load_solutions: bool = True,
+        logfile: Any = None,
+        suffixes: Iterable[str] | None = None,
+        **keywords: Any,
+    ) -> Any:
         """Solve as ff.solve does, and return Pyomo's results object."""
         require_concrete(model)
+        given, options = self._arguments(keywords)
+        tee = given.get("tee", False)
+        call = Call(
+            model,
+            given.get("solver", "highs"),
+            given.get("coefficients"),
+            given.get("time_limit"),
+            options,
+            tee or logfile is not None,
+            given.get("mip_gap"),
+        )
+        imported = [name for name in SUFFIXES if import_suffix(model, name) is not None]
+        asked = [name for name in SUFFIXES for word in suffixes or () if re.fullmatch(word, name)]
+        before = [(v, v._value, v._stale) for v in model.component_data_objects(pyo.Var)]
+        with ExitStack() as stack:
+            if logfile is not None:
+                log = stack.enter_context(open(logfile, "w", encoding="utf-8"))
+                stack.enter_context(
+                    capture_output([log, *[sys.stdout] * bool(tee)], capture_fd=not tee)
+                )
+            warmstart = given.get("warmstart", False)
+            result, found = solve_call(call, given.get("method"), warmstart, bool(imported + asked))
+
+        results = _to_results(model, result)
+        if not found:
+            return results
+        plan = _to_solution(model, result, {name: found[name] for name in {*imported, *asked}})
+        results.__dict__["_plan"] = plan
+        if load_solutions:
+            for name in imported:
+                model.component(name).clear()
+                model.component(name).update(found[name])
+            # Pyomo stores a solution by evaluating everything, which needs plain values.
+            model.solutions.clear()
+            if not result.spreads and all(v.value is not None for v, _, _ in before):
+                model.solutions.add_solution(plan, None)
+        else:
+            results.solution.insert(plan)
+            for variable, value, stale in before:
+                variable._value, variable._stale = value, stale
+        return results
+
+    def _arguments(self, keywords: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+        """The arguments for ff.solve, and the options for the solver underneath."""
         options = {**self.options, **(keywords.pop("options", None) or {})}
+        options |= self._options_string_to_dict(keywords.pop("options_string", None) or "")
+        underneath = dict(keywords.pop("solver_options", None) or {})
+        if "solver" in keywords and options.get("solver") not in pyo.SolverFactory:
+            # HiGHS has an option of that name too.
+            underneath |= {key: options.pop(key) for key in {"solver"} & options.keys()}
         for settings in (options, keywords):
             time_limit = settings.pop("timelimit", None)
             if time_limit:
@@ -98,16 +169,11 @@ class FuzzyFracSolver:
         if unknown:
             raise ModelError(f"Unknown argument {min(unknown)!r}. Use those of ff.solve.")
         given = {key: options.pop(key) for key in _OWN_ARGUMENTS if key in options}
+        for key in {"time_limit", "mip_gap"} & given.keys():
+            with suppress(TypeError, ValueError):  # Frameworks pass options on as text.
+                given[key] = float(given[key])
         given |= {key: keywords[key] for key in _OWN_ARGUMENTS if key in keywords}
-
-        before = [(v, v._value, v._stale) for v in model.component_data_objects(pyo.Var)]
-        result = solve(model, options=options, **given)
-        results = _to_results(model, result)
-        if not load_solutions and "_plan" in results.__dict__:
-            results.solution.insert(results.__dict__["_plan"])
-            for variable, value, stale in before:
-                variable._value, variable._stale = value, stale
-        return results
+        return given, options | underneath
 
 
 def _to_results(model: Any, result: Result) -> Any:
@@ -120,15 +186,27 @@ def _to_results(model: Any, result: Result) -> Any:
     if result.value is not None and result.bound is not None:
         bounds = sorted([result.value, result.bound])
         results.problem.lower_bound, results.problem.upper_bound = bounds
-    if result.value is not None:
-        plan = results.__dict__["_plan"] = Solution()
-        plan._cuid, plan.gap = False, result.gap
-        is_optimal = result.status is Status.optimal
-        plan.status = SolutionStatus.optimal if is_optimal else SolutionStatus.feasible
-        for objective in model.component_data_objects(pyo.Objective, active=True):
-            if objective.name in result.objectives:
-                plan.objective[objective.name] = {"Value": result.objectives[objective.name]}
-        for variable in model.component_data_objects(pyo.Var):
-            if variable.value is not None:
-                plan.variable[variable.name] = {"Value": variable.value}
+    objectives = list(model.component_data_objects(pyo.Objective, active=True))
+    results.problem.number_of_objectives = len(objectives)
+    if len(objectives) == 1:
+        results.problem.sense = objectives[0].sense
     return results
+
+
+def _to_solution(model: Any, result: Result, suffixes: dict[str, Any]) -> Any:
+    plan = Solution()
+    plan._cuid, plan.gap = False, result.gap
+    is_optimal = result.status is Status.optimal
+    plan.status = SolutionStatus.optimal if is_optimal else SolutionStatus.feasible
+    for objective in model.component_data_objects(pyo.Objective, active=True):
+        if objective.name in result.objectives:
+            plan.objective[objective.name] = {"Value": result.objectives[objective.name]}
+    for variable in model.component_data_objects(pyo.Var):
+        if variable.value is not None:
+            plan.variable[variable.name] = {"Value": variable.value}
+    for variable, cost in suffixes.get("rc", ()):
+        plan.variable[variable.name]["Rc"] = cost
+    for row, dual in suffixes.get("dual", ()):
+        if row.active:
+            plan.constraint[row.name] = {"Dual": dual}
+    return plan

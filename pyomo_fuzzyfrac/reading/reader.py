@@ -10,7 +10,10 @@ from pyomo.common.gc_manager import PauseGC
 from pyomo.core import Block, Constraint, Objective, SOSConstraint, Suffix
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import ActiveComponent
+from pyomo.core.base.matrix_constraint import MatrixConstraint
 from pyomo.core.expr.numvalue import is_potentially_variable, native_types
+from pyomo.core.kernel.block import IBlock
+from pyomo.repn.beta.matrix import MatrixConstraint as CompiledMatrix
 
 from pyomo_fuzzyfrac.components.constraint import FuzzyConstraintData
 from pyomo_fuzzyfrac.components.objectives import FuzzyObjectiveData
@@ -21,11 +24,17 @@ from pyomo_fuzzyfrac.reading.expressions import NotARatio, read_quotient
 from pyomo_fuzzyfrac.reading.records import ObjectiveRecord, Preference, Reading, RowRecord
 from pyomo_fuzzyfrac.reading.steps import Step, label, origins, step_of, steps_of
 
+_MATRICES = (MatrixConstraint, CompiledMatrix)
 _READABLE = (Objective, Constraint, SOSConstraint, Block)
 
 
 def require_concrete(model: Any) -> None:
     """Refuse what is not a constructed Pyomo model."""
+    if isinstance(model, IBlock):
+        raise ModelError(
+            "The model is built with pyomo.kernel, which is not supported. Declare it as a "
+            "pyomo.environ.ConcreteModel."
+        )
     if not isinstance(model, BlockData):
         raise ModelError(f"Expected a Pyomo model, not {type(model).__name__}.")
     if not model.parent_component().is_constructed():
@@ -87,6 +96,12 @@ def _declared(block: Any, undone: list[Step]) -> Iterator[Any]:
             for child in component.values():
                 if child.active and step_of(child) not in undone:
                     yield from _declared(child, undone)
+        elif isinstance(component, _MATRICES):
+            if component.active:
+                raise ModelError(
+                    f"'{component.name}' is a MatrixConstraint, whose rows Pyomo cannot hand over. "
+                    "Declare them as a Constraint, with a LinearExpression for each row."
+                )
         elif component.ctype in _READABLE:
             yield from component.values()
         elif isinstance(component, ActiveComponent) and component.ctype is not Suffix:
