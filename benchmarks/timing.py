@@ -1,16 +1,27 @@
 """Stopwatches."""
 
+import os
+import statistics
 import time
 from contextlib import contextmanager
+from functools import partial
 from unittest.mock import patch
 
 import pyomo.environ as pyo
+
+RUNS = int(os.environ.get("FUZZYFRAC_RUNS", 3))
 
 
 def timed(job):
     start = time.perf_counter()
     answer = job()
     return time.perf_counter() - start, answer
+
+
+def median_time(build, job):
+    """The median seconds of a job on newly built models, and its answer."""
+    runs = [timed(partial(job, build())) for _ in range(RUNS)]
+    return statistics.median(seconds for seconds, _ in runs), runs[0][1]
 
 
 @contextmanager
