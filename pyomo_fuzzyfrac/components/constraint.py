@@ -66,9 +66,10 @@ class FuzzyConstraintData(ConstraintData):
         return tuple(self.tolerance) if pair else (self.tolerance, self.tolerance)
 
     def _check_options(self) -> None:
-        check_shape(self.membership, self.name)
-        check_importance(self)
-        if any(option_value(side, "tolerance", self.name) < 0 for side in self._tolerances()):
+        name = self.name
+        check_shape(self.membership, name)
+        check_importance(self, name)
+        if any(option_value(side, "tolerance", name) < 0 for side in self._tolerances()):
             raise ModelError(
                 f"The tolerance of '{self.name}' is negative. Give the amount, 0 or more, "
                 "by which the constraint may be broken."

@@ -38,6 +38,8 @@ def removed_on_error(component: Any) -> Iterator[None]:
 
 def option_value(option: Any, what: str, owner: str) -> float:
     """The present value of a numeric option, which may be a Param or an expression of Params."""
+    if option.__class__ in (int, float) and math.isfinite(option):
+        return float(option)
     number = option
     if hasattr(option, "is_fixed") and option.is_fixed():
         try:
@@ -147,8 +149,8 @@ def _option_rule(option: Any) -> Any:
     return Initializer(option, treat_sequences_as_mappings=False)
 
 
-def check_importance(data: Any) -> None:
+def check_importance(data: Any, name: str) -> None:
     """Check the weight and priority of a goal."""
-    if option_value(data.weight, "weight", data.name) < 0:
-        raise ModelError(f"The weight of '{data.name}' is negative. Give a weight of 0 or more.")
-    option_value(data.priority, "priority", data.name)
+    if option_value(data.weight, "weight", name) < 0:
+        raise ModelError(f"The weight of '{name}' is negative. Give a weight of 0 or more.")
+    option_value(data.priority, "priority", name)

@@ -157,7 +157,7 @@ class FuzzyObjectiveData(_GuardedObjectiveData):
 
     def _check_options(self) -> None:
         check_shape(self.membership, self.name)
-        check_importance(self)
+        check_importance(self, self.name)
         target, limit = (
             None if option is None else option_value(option, what, self.name)
             for what, option in (("target", self.target), ("limit", self.limit))

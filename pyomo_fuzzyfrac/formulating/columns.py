@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -9,11 +11,12 @@ from pyomo.core.expr.numvalue import native_numeric_types
 
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector
+from pyomo_fuzzyfrac.numeric.verifying import tidied
 from pyomo_fuzzyfrac.reading.affine import Affine
 from pyomo_fuzzyfrac.reading.coefficients import numbers
 from pyomo_fuzzyfrac.reading.records import Reading
 from pyomo_fuzzyfrac.reading.variables import ranges
-from pyomo_fuzzyfrac.tolerances import LAST_PLACE, NOISE, ROUNDED
+from pyomo_fuzzyfrac.tolerances import NOISE, ROUNDED
 
 
 class Columns:
@@ -43,29 +46,38 @@ class Columns:
     def form(self, affine: Affine, owner: Any) -> Form:
         """The form with its present coefficients. `owner` is named if one is not a number."""
         if affine not in self._forms:
-            self._forms[affine] = self._evaluate(affine, owner)
+            self.forms([affine], [owner])
         return self._forms[affine]
 
-    def _evaluate(self, affine: Affine, owner: Any) -> Form:
-        symbolic = [*affine.coefficients, affine.constant]
+    def forms(self, affines: Sequence[Affine], owners: Sequence[Any]) -> list[Form]:
+        """Many forms at once, which is much quicker than one by one."""
+        symbolic = [*chain.from_iterable(a.coefficients for a in affines)]
+        count, lengths = len(symbolic), [len(affine.variables) for affine in affines]
+        symbolic += [affine.constant for affine in affines]
         plain = set(map(type, symbolic)) <= native_numeric_types
         values = np.array(symbolic if plain else list(map(numbers(), symbolic)), dtype=float)
-        if not np.isfinite(values).all():
-            place = int(np.isfinite(values).argmin())
-            is_constant = place == len(affine.variables)
-            what = "constant" if is_constant else f"coefficient of '{affine.variables[place].name}'"
+        variables = [*chain.from_iterable(affine.variables for affine in affines)]
+        places = np.repeat(np.arange(len(affines)), lengths)
+        for entry in np.flatnonzero(~np.isfinite(values))[:1].tolist():
+            owner = owners[places[entry] if entry < count else entry - count]
+            what = f"coefficient of '{variables[entry].name}'" if entry < count else "constant"
             raise ModelError(
-                f"In '{owner.name}', the {what} is {symbolic[place]}, which is NaN, infinite, "
+                f"In '{owner.name}', the {what} is {symbolic[entry]}, which is NaN, infinite, "
                 "unset or divided by zero. Give it a finite value; fuzzy data needs a FuzzyParam."
             )
-        columns = np.fromiter(map(self.position.__getitem__, map(id, affine.variables)), np.intp)
-        coefficients, constant = values[:-1], float(values[-1])
+        columns = np.fromiter(map(self.position.__getitem__, map(id, variables)), np.intp, count)
+        coefficients, constants = values[:count], values[count:]
         fixed = columns >= len(self.variables)
-        if fixed.any():
-            fixed_values = self._fixed_values[columns[fixed] - len(self.variables)]
-            constant += float((coefficients[fixed] * fixed_values).sum())
+        terms = coefficients[fixed] * self._fixed_values[columns[fixed] - len(self.variables)]
+        constants += np.bincount(places[fixed], terms, len(affines))
         kept = ~fixed & (coefficients != 0)
-        return Form(columns[kept], coefficients[kept], constant)
+        columns, coefficients = columns[kept], coefficients[kept]
+        edges = pairwise(np.searchsorted(places[kept], np.arange(len(affines) + 1)).tolist())
+        made = [
+            Form(columns[a:b], coefficients[a:b], c) for (a, b), c in zip(edges, constants.tolist())
+        ]
+        # A form that is known already stays the same object.
+        return list(map(self._forms.setdefault, affines, made))
 
     def current(self) -> Vector:
         """The values that the variables hold; NaN for one that holds none."""
@@ -78,8 +90,5 @@ class Columns:
 
 def load_values(variables: list[Any], x: Vector) -> None:
     """Give each variable its value from the leading columns of `x`."""
-    for variable, value in zip(variables, x.tolist()):
-        # Drop the last-place errors of scaling, so that 3 does not print as 2.99999999999999.
-        short = value and float(f"{value:.10g}")
-        is_short = abs(short - value) <= 20 * LAST_PLACE * abs(value)
-        variable.set_value(short if is_short else value, skip_validation=True)
+    for variable, value in zip(variables, tidied(x[: len(variables)]).tolist()):
+        variable.set_value(value, skip_validation=True)

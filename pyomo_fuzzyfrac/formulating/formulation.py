@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
@@ -38,8 +39,23 @@ from pyomo_fuzzyfrac.tolerances import WIDEST_ROW
 def row_bounds(row: RowRecord, stretch: float = 0.0) -> tuple[float, float]:
     """The present bounds of a row, moved out by `stretch` times its tolerances."""
     lower, upper = bound_value(row.lower, -math.inf, row), bound_value(row.upper, math.inf, row)
-    below, above = (number(side) for side in row.tolerances or (0, 0))
+    if row.tolerances is None:
+        return lower, upper
+    below, above = map(number, row.tolerances)
     return lower - (below and stretch * below), upper + (above and stretch * above)
+
+
+_Value = TypeVar("_Value")
+
+
+class _OnDemand(dict[Record, _Value]):
+    """Makes the entry of a linear row only when it is asked for, as that of most never is."""
+
+    def __init__(self, make: Callable[[Record], _Value]) -> None:
+        self._make = make
+
+    def __missing__(self, record: Record) -> _Value:
+        return self.setdefault(record, self._make(record))
 
 
 class Formulation:
@@ -49,8 +65,8 @@ class Formulation:
         """Soft constraints may be broken by `stretch` times their tolerance."""
         self.reading = reading
         #: Each record over a positive denominator, and as a numeric ratio.
-        self.oriented: dict[Record, Oriented] = {}
-        self.ratios: dict[Record, Ratio] = {}
+        self.oriented = _OnDemand(lambda row: Oriented(row.quotient, floor=1.0))
+        self.ratios = _OnDemand(lambda row: Ratio(self.columns.form(row.quotient.numerator, row)))
         #: The record behind each row of the region that has one, by the row's index.
         self.row_sources: dict[int, RowRecord] = {}
         self._backend, self._stretch = backend, stretch
@@ -73,17 +89,13 @@ class Formulation:
         self.problem = Problem(region, objectives, soft, self._denominators, limits)
 
     def _linear_region(self) -> Polyhedron:
-        columns, others = self.columns, []
-        rows: list[Row] = []
-        for record in self.reading.records:
-            forms = [columns.form(form, record) for form in record.body.forms]
-            if isinstance(record, RowRecord) and not record.is_ratio:
-                self.oriented[record] = Oriented(record.quotient, floor=1.0)
-                self.ratios[record] = Ratio(forms[0])
-                self.row_sources[len(rows)] = record
-                rows.append(Row(forms[0], *row_bounds(record, self._stretch)))
-            else:
-                others += forms
+        columns, reading = self.columns, self.reading
+        linear = [row for row in reading.rows if not row.is_ratio]
+        forms = columns.forms([row.quotient.numerator for row in linear], linear)
+        rows = [Row(form, *row_bounds(row, self._stretch)) for form, row in zip(forms, linear)]
+        self.row_sources = dict(enumerate(linear))
+        rest = [*reading.objectives, *(row for row in reading.rows if row.is_ratio)]
+        others = [columns.form(form, record) for record in rest for form in record.body.forms]
         unit = np.ones(columns.lower.size)
         region = Polyhedron(columns.lower, columns.upper, columns.integer, unit, rows)
         region.scale[:] = variable_scales(region, others)  # In place, to keep the region's caches.
@@ -161,8 +173,8 @@ class Formulation:
             ]
             # The two rows that a two-sided row was written as are one goal again.
             name = row.name.removesuffix(LOWER_SIDE).removesuffix(UPPER_SIDE)
-            goal = goals.get(name) or _goal(name, row.preference)
-            goals[name] = replace(goal, sides=[*goal.sides, *sides])
+            earlier = goals[name].sides if name in goals else ()
+            goals[name] = _goal(name, row.preference, [*earlier, *sides])
         return sorted(goals.values(), key=lambda goal: goal.position)
 
     def _refuse_wide_rows(self) -> None:
@@ -178,9 +190,9 @@ class Formulation:
                 )
 
 
-def _goal(name: str, preference: Preference) -> Goal:
+def _goal(name: str, preference: Preference, sides: Sequence[Side] = ()) -> Goal:
     weight, priority = number(preference.weight), number(preference.priority)
-    return Goal(name, (), preference.membership, weight, priority, preference.position)
+    return Goal(name, sides, preference.membership, weight, priority, preference.position)
 
 
 def _rows_between(ratio: Ratio, lower: float, upper: float) -> list[Row]:

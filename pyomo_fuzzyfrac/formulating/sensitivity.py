@@ -30,7 +30,7 @@ def sensitivities(
     excess, matrix = objective.ratio.excess(level), problem.region.matrix
     duals = None
     with suppress(NoDuals):
-        duals = LinearSolver(problem.region, backend, with_duals=True).maximize(Query(excess)).duals
+        duals = LinearSolver(problem.region, backend).maximize(Query(excess, with_duals=True)).duals
     if duals is None:
         logger.warning("The solver '%s' gives no duals, so the Suffixes stay empty.", backend.name)
         return [], []

@@ -43,7 +43,12 @@ def least(form: Form, linear_solver: LinearSolver, exact: bool = False) -> float
             form.coefficients > 0, lower[form.columns], upper[form.columns]
         )
         if bound >= -10 * LAST_PLACE * form.magnitude(corner):
-            return bound if bound > 100 * ROUNDING * form.magnitude(corner) else 0.0
+            if bound > 100 * ROUNDING * form.magnitude(corner):
+                return bound
+            if not region.has_integers or region.is_whole(form):
+                return 0.0
+            # In a MILP, a denominator that may touch zero costs far more than this LP.
+            return max(least(form, linear_solver.relaxation, exact=True), 0.0)
     if region.has_integers and not exact:  # The relaxation is far quicker, and mostly enough.
         bound = least(form, linear_solver.relaxation, exact=True)
         if bound > 0:

@@ -14,9 +14,10 @@ from pyomo_fuzzyfrac.tolerances import FEASIBLE, LOOSEST, ROUNDING, STRIDE
 
 #: A progress this far below zero is beyond the limit, and not just a solver's rounding.
 BEYOND_LIMIT = FEASIBLE
+_ONE = Form(constant=1.0)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class LevelRow:
     """`form` ≥ 0 says that a level is reached. Raising the level by h costs h·rate·denominator."""
 
@@ -34,7 +35,7 @@ class Ratio:
     """
 
     numerator: Form
-    denominator: Form = field(default_factory=lambda: Form(constant=1.0))
+    denominator: Form = field(default_factory=lambda: _ONE)
     below: Ratio | None = None
     pivot: float = 0.0
     #: The greatest value that is worth having.
@@ -56,7 +57,7 @@ class Ratio:
 
     def at(self, level: float) -> Ratio:
         """The plain ratio that decides whether `level` is reached."""
-        return self.pieces[0 if level >= self.pivot else -1]
+        return self if self.below is None else self.pieces[0 if level >= self.pivot else -1]
 
     def value(self, x: Vector) -> float:
         """The value at `x`; NaN where the denominator is zero."""
@@ -68,6 +69,8 @@ class Ratio:
     def excess(self, level: float) -> Form:
         """N − level·D, which has the sign of value − level."""
         ratio = self.at(level)
+        if ratio.denominator.is_constant:
+            return ratio.numerator.shifted(-level * ratio.denominator.constant)
         return ratio.numerator - ratio.denominator * level
 
     def resolution(self, region: Polyhedron, x: Vector) -> float:
@@ -136,14 +139,18 @@ class Goal:
     priority: float = 1.0
     position: int = 0
 
-    @property
+    @cached_property
     def is_linear(self) -> bool:
         """Whether every side is affine."""
         return all(side.ratio.is_linear for side in self.sides)
 
     def progress(self, x: Vector) -> float:
         """The progress of the worst side, at most 1."""
-        return min([*(side.progress(x) for side in self.sides), 1.0])
+        # Searches ask about one point many times over, and never change a point.
+        known = vars(self).get("_progress")
+        if known is None or known[0] is not x:
+            known = vars(self)["_progress"] = x, min([*(s.progress(x) for s in self.sides), 1.0])
+        return known[1]
 
     def degree(self, x: Vector) -> float:
         """The membership at `x`."""
@@ -172,7 +179,8 @@ class Goal:
     def criterion(self) -> Criterion:
         """What orders points as the degree does, in the goal's own units if it has one side."""
         if len(self.sides) == 1:
-            return replace(self.sides[0].ratio, cap=self.sides[0].target)
+            ratio, cap = self.sides[0].ratio, self.sides[0].target
+            return Ratio(ratio.numerator, ratio.denominator, ratio.below, ratio.pivot, cap)
         return Least([replace(self, shape=Linear())])
 
 
@@ -214,8 +222,10 @@ class Least:
             progress = goal.shape.inverse(level) if 0 < level < 1 else min(level, 1.0)
             slope = 1.0 if self.has_one_shape else _inverse_slope(goal.shape, level)
             for side in goal.sides:
-                (row,) = side.ratio.level_rows(side.level(progress))
-                rows.append(replace(row, rate=side.span * slope))
+                ratio, value = side.ratio, side.level(progress)
+                rows.append(
+                    LevelRow(ratio.excess(value), ratio.at(value).denominator, side.span * slope)
+                )
         return rows
 
 

@@ -18,12 +18,16 @@ Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
 
-@dataclass(frozen=True, eq=False)
+_NO_COLUMNS, _NO_COEFFICIENTS = np.zeros(0, dtype=np.intp), np.zeros(0)
+
+
+# Not frozen, which would double the time to make one. Nothing changes a form.
+@dataclass(eq=False)
 class Form:
     """constant + Σ coefficient × x[column], with each column once and no zero coefficient."""
 
-    columns: Indices = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
-    coefficients: Vector = field(default_factory=lambda: np.zeros(0))
+    columns: Indices = field(default_factory=lambda: _NO_COLUMNS)
+    coefficients: Vector = field(default_factory=lambda: _NO_COEFFICIENTS)
     constant: float = 0.0
     #: The sizes of terms that all but cancelled in making it. Their rounding errors remain.
     cancelled: Form | None = None
@@ -39,11 +43,17 @@ class Form:
         return self.columns.size == 0
 
     def __call__(self, x: Vector) -> float:
-        return float((self.coefficients * x[self.columns]).sum()) + self.constant
+        if not self.columns.size:
+            return self.constant
+        return float(np.add.reduce(self.coefficients * x[self.columns])) + self.constant
 
     def magnitude(self, x: Vector) -> float:
         """The sum of the terms' sizes, against which rounding errors are measured."""
-        return float(np.abs(self.coefficients * x[self.columns]).sum()) + abs(self.constant)
+        if not self.columns.size:
+            return abs(self.constant)
+        return float(np.add.reduce(np.abs(self.coefficients * x[self.columns]))) + abs(
+            self.constant
+        )
 
     def rounding(self, x: Vector) -> float:
         """How far floating point alone may put the value at `x` from the exact one."""
@@ -71,6 +81,18 @@ class Form:
     def without_constant(self) -> Form:
         """The linear part."""
         return Form(self.columns, self.coefficients)
+
+    def shifted(self, amount: float) -> Form:
+        """The form plus a constant, which may all but cancel its own."""
+        if 0.8 * abs(amount) < abs(self.constant) < 1.3 * abs(amount):
+            return total((self, Form(constant=amount)))
+        return self + amount
+
+    def with_column(self, column: int, coefficient: float) -> Form:
+        """The form plus a term in a column that it does not have."""
+        columns = np.concatenate((self.columns, (column,)))
+        coefficients = np.concatenate((self.coefficients, (coefficient,)))
+        return Form(columns, coefficients, self.constant, self.cancelled)
 
     def __add__(self, other: Form | float) -> Form:
         if isinstance(other, Form):
@@ -114,6 +136,9 @@ def total(forms: Iterable[Form]) -> Form:
 
 def _merged(forms: list[Form]) -> tuple[Indices, Vector, Vector]:
     """The columns of the forms, each with the sum of its coefficients and of their sizes."""
+    if len(forms) == 2 and np.array_equal(forms[0].columns, forms[1].columns):
+        first, second = (form.coefficients for form in forms)
+        return forms[0].columns, first + second, np.abs(first) + np.abs(second)
     terms = np.concatenate([form.coefficients for form in forms])
     columns, slots = np.unique(np.concatenate([f.columns for f in forms]), return_inverse=True)
     sums, sizes = (np.bincount(slots, each).astype(float) for each in (terms, np.abs(terms)))

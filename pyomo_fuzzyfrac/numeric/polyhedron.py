@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +15,7 @@ from pyomo_fuzzyfrac.numeric.forms import Form, Indices, Mask, Vector, common_st
 from pyomo_fuzzyfrac.tolerances import NOISE, ROUNDED, ROUNDING, STRIDE
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Row:
     """lower ≤ form ≤ upper."""
 
@@ -35,6 +37,11 @@ class Matrix:
         self.owners = np.repeat(np.arange(len(forms)), [form.columns.size for form in forms])
         self.lower = np.array([row.lower - row.form.constant for row in rows], dtype=float)
         self.upper = np.array([row.upper - row.form.constant for row in rows], dtype=float)
+
+    @property
+    def extents(self) -> Iterator[tuple[int, int]]:
+        """Where each row's entries begin and end."""
+        return pairwise(np.searchsorted(self.owners, np.arange(self.count + 1)).tolist())
 
     def row_sums(self, entries: Vector) -> Vector:
         """Each row's sum of a value per entry."""
@@ -94,12 +101,18 @@ class Polyhedron:
 
     def relaxed(self) -> Polyhedron:
         """This set without integrality."""
-        return replace(self, integer=np.zeros(self.size, dtype=bool))
+        return self._with(integer=np.zeros(self.size, dtype=bool))
+
+    def _with(self, **changes: Any) -> Polyhedron:
+        """A copy with the same rows, and so the same matrix."""
+        copy = replace(self, **changes)
+        vars(copy)["matrix"] = self.matrix
+        return copy
 
     def slice_at(self, x: Vector) -> Polyhedron:
         """This set with its integers fixed as in `x`."""
         lower, upper = (np.where(self.integer, x, side) for side in (self.lower, self.upper))
-        return replace(self.relaxed(), lower=lower, upper=upper)
+        return self.relaxed()._with(lower=lower, upper=upper)
 
     def cone(self) -> Polyhedron:
         """The directions in which the set goes on for ever."""
@@ -120,8 +133,9 @@ class Polyhedron:
         """The size of the form's terms at `x`. Where all are zero, that of one of the smallest."""
         if form.is_constant:
             return 0.0
-        at_x = float(np.abs(form.coefficients * x[form.columns]).sum())
-        return at_x + float(self.terms(form).min())
+        sizes = np.abs(form.coefficients)
+        at_x = np.add.reduce(sizes * np.abs(x[form.columns]))
+        return float(at_x + np.minimum.reduce(sizes * self.scale[form.columns]))
 
     def is_whole(self, form: Form) -> bool:
         """Whether the form depends on integer variables, and on no others."""

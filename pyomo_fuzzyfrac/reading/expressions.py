@@ -19,6 +19,8 @@ from pyomo_fuzzyfrac.tolerances import LAST_PLACE
 #: What a part of an expression is, from the simplest up: free of variables, in fixed ones alone,
 #: affine, and anything else.
 _CONSTANT, _FIXED, _AFFINE, _OTHER = range(4)
+_FLAT = nodes.LinearExpression, nodes.MonomialTermExpression
+_ADDITIVE = nodes.SumExpression, nodes.NegationExpression
 
 
 class NotARatio(Exception):
@@ -27,8 +29,12 @@ class NotARatio(Exception):
 
 def read_quotient(expression: Any) -> Quotient:
     """The expression as a Quotient. Raises NotARatio if it is none."""
-    if expression.__class__ is nodes.LinearExpression:
-        return Quotient(_Terms().of_flat(expression, 1).affine())
+    flat = _flat_parts(expression)
+    if flat is not None:
+        terms = _Terms()
+        for part, sign in flat:
+            terms.of_flat(part, sign)
+        return Quotient(terms.affine())
     kind = Fold(_leaf_kind, _node_kind, _has_parts)
     return Fold(
         lambda part: Quotient(_Terms().of(part, kind).affine()),
@@ -37,9 +43,25 @@ def read_quotient(expression: Any) -> Quotient:
     )(expression)
 
 
+def _flat_parts(expression: Any) -> list[tuple[Any, int]] | None:
+    """The parts and signs of a sum or difference of flat sums, which is what most rows are."""
+    found = []
+    for part in expression.args if expression.__class__ is nodes.SumExpression else [expression]:
+        is_negated = part.__class__ is nodes.NegationExpression
+        part = part.args[0] if is_negated else part
+        if (
+            part.__class__ not in _FLAT
+            and part.__class__ not in native_types
+            and not part.is_variable_type()
+        ):
+            return None
+        found.append((part, -1 if is_negated else 1))
+    return found
+
+
 def _has_parts(item: Any) -> bool:
     """Whether it is a node in variables, other than a flat sum or one term."""
-    is_flat = item.__class__ in (nodes.LinearExpression, nodes.MonomialTermExpression)
+    is_flat = item.__class__ in _FLAT
     return not is_flat and is_node(item) and item.is_potentially_variable()
 
 
@@ -62,9 +84,6 @@ def _node_kind(node: Any, kinds: list[int]) -> int:
     if isinstance(node, nodes.DivisionExpression) and kinds[1] <= _FIXED:
         return highest
     return _OTHER
-
-
-_ADDITIVE = nodes.SumExpression, nodes.NegationExpression
 
 
 def _product(factor: Any, other: Any) -> Any:
@@ -100,7 +119,7 @@ class _Terms:
                 variables.append(term)
             elif not equals(term, 0):
                 self._constants.append(_product(factor, term))
-        if not equals(factor, 1):
+        if factor.__class__ is not int or factor != 1:
             coefficients[start:] = [_product(factor, c) for c in coefficients[start:]]
         return self
 

@@ -55,7 +55,7 @@ class Record:
     body: Quotient | QuotientEnd
     part: str = ""
 
-    @property
+    @cached_property
     def name(self) -> str:
         """The name in results and messages."""
         return label(self.component) + self.part
@@ -69,7 +69,7 @@ class Record:
     @property
     def is_ratio(self) -> bool:
         """Whether the body has a denominator."""
-        return len(self.body.forms) > 1
+        return not isinstance(self.body, Quotient) or self.body.denominator is not None
 
     def coefficients(self) -> list[Any]:
         """Every coefficient and constant in it."""
@@ -133,14 +133,19 @@ class Reading:
         yield from self.objectives
         yield from self.rows
 
-    @property
+    @cached_property
     def soft_rows(self) -> list[RowRecord]:
         """The rows that have a tolerance."""
         return [row for row in self.rows if row.tolerances is not None]
 
+    @cached_property
+    def fuzzy_records(self) -> list[Record]:
+        """The records in which a fuzzy number occurs."""
+        return [record for record in self.records if is_fuzzy(*record.coefficients())]
+
     def first_fuzzy(self) -> str | None:
         """The name of a component that holds a fuzzy number, if any does."""
-        name = next((record.name for record in self.records if record.is_fuzzy), None)
+        name = next((record.name for record in self.fuzzy_records), None)
         bounded = (v.name for v, *sides in self.bounds.values() if is_fuzzy(*sides))
         return name or next(bounded, None)
 

@@ -40,8 +40,10 @@ def _rewritten(
     row: Callable[[RowRecord], Iterator[RowRecord]],
     bounds: dict[int, tuple[Any, Any, Any]],
 ) -> Reading:
+    fuzzy = set(reading.fuzzy_records)
+
     def each(records: Any, rewrite: Any) -> list[Any]:
-        return [new for old in records for new in (rewrite(old) if old.is_fuzzy else [old])]
+        return [new for old in records for new in (rewrite(old) if old in fuzzy else [old])]
 
     objectives, rows = each(reading.objectives, objective), each(reading.rows, row)
     return replace(reading, objectives=objectives, rows=rows, bounds=bounds)

@@ -15,6 +15,8 @@ def bound_value(bound: Any, missing: float, owner: Any) -> float:
     """The present value of a bound of `owner`, or `missing` (an infinity) if it is no bound."""
     if bound is None:
         return missing
+    if bound.__class__ in (float, int) and -INFINITE < bound < INFINITE:
+        return bound
     present = number(bound)
     if abs(present) >= INFINITE and (present > 0) == (missing > 0):
         return missing
