@@ -15,9 +15,11 @@ from pyomo_fuzzyfrac.reporting.audit import Audit
 from pyomo_fuzzyfrac.reporting.front import Point
 from pyomo_fuzzyfrac.searching.efficiency import dominating_point, restore
 from pyomo_fuzzyfrac.searching.search import Search
+from pyomo_fuzzyfrac.solvers.garbage import with_collector_paused
 from pyomo_fuzzyfrac.tolerances import ROUNDED
 
 
+@with_collector_paused
 def check(
     model: Any,
     *,

@@ -25,9 +25,11 @@ from pyomo_fuzzyfrac.reporting.progress import progress_bar
 from pyomo_fuzzyfrac.reporting.tables import counted
 from pyomo_fuzzyfrac.searching.endings import NoPlan
 from pyomo_fuzzyfrac.searching.search import Search
+from pyomo_fuzzyfrac.solvers.garbage import with_collector_paused
 from pyomo_fuzzyfrac.solvers.workers import checked_executor
 
 
+@with_collector_paused
 def pareto_front(
     model: Any,
     points: int | str = 20,

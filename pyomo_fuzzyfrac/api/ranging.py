@@ -20,11 +20,13 @@ from pyomo_fuzzyfrac.reporting.ranges import OptimalRange
 from pyomo_fuzzyfrac.searching.optimizing import maximize
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.solvers.backend import Backend
+from pyomo_fuzzyfrac.solvers.garbage import with_collector_paused
 from pyomo_fuzzyfrac.solvers.workers import checked_executor, distribute
 
 _CASES = ("worst", "best")
 
 
+@with_collector_paused
 def optimal_range(
     model: Any,
     alphas: Iterable[float] = (0, 0.25, 0.5, 0.75, 1),

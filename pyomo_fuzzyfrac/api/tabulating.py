@@ -14,8 +14,10 @@ from pyomo_fuzzyfrac.searching.endings import NoPlan, no_maximum
 from pyomo_fuzzyfrac.searching.payoff import Payoff, fill_payoff
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.searching.separate_ranges import fill_separately
+from pyomo_fuzzyfrac.solvers.garbage import with_collector_paused
 
 
+@with_collector_paused
 def payoff_table(
     model: Any,
     separate: bool = False,

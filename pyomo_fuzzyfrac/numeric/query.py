@@ -46,6 +46,7 @@ class Query:
     #: The least gain that the answer must not miss. By default that follows from the objective.
     resolution: float = 0.0
     gap: Gap = NO_GAP
+    with_duals: bool = False
 
     def with_rows(self, rows: Sequence[Row]) -> Query:
         """This query, cut by further rows."""
@@ -54,6 +55,13 @@ class Query:
 
 def with_helpers(region: Polyhedron, query: Query) -> Polyhedron:
     """The query's own rows, over the region's variables and the query's own."""
+    known = vars(query).get("_space")
+    if known is None or known[0] is not region:
+        known = vars(query)["_space"] = region, _with_helpers(region, query)
+    return known[1]
+
+
+def _with_helpers(region: Polyhedron, query: Query) -> Polyhedron:
     bounds = [*query.helpers, *query.carries]
     if not bounds:
         return replace(region, rows=query.rows)
@@ -81,7 +89,7 @@ class Solution:
     x: Vector | None = None
     #: The maximum or the supremum.
     bound: float = math.nan
-    #: The objective's sensitivity to each row, if asked for.
+    #: The objective's sensitivity to each row of the polyhedron and then of the query, if known.
     duals: Vector | None = None
     #: False for a point that is only good enough, where the caller asked for no more.
     is_proven: bool = True

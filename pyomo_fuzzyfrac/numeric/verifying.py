@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pyomo_fuzzyfrac.numeric.forms import Vector
-from pyomo_fuzzyfrac.numeric.polyhedron import Matrix, Polyhedron, Row
+from pyomo_fuzzyfrac.numeric.forms import Indices, Vector
+from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
 from pyomo_fuzzyfrac.tolerances import (
     FEASIBLE,
     LAST_PLACE,
@@ -19,8 +19,8 @@ from pyomo_fuzzyfrac.tolerances import (
     TINY,
 )
 
-#: The largest dense system that polishing will solve.
-_POLISHED_ENTRIES = 2_000_000
+#: The largest system that polishing solves as a dense one.
+_DENSE_ENTRIES = 100_000
 
 
 class Verifier:
@@ -73,30 +73,40 @@ def polished(x: Vector, verifiers: Sequence[Verifier]) -> Vector:
     for bound in (region.lower, region.upper):
         near = np.isfinite(bound) & (np.abs(x - bound) <= PRINTED * np.abs(bound))
         start = np.where(near, bound, start)
-    rows: list[Row] = []
-    gaps, sizes = [], []
+    touched, gaps, sizes = [], [], []
     for verifier in verifiers:
         below, above, size = verifier.overshoot(start)
-        touching = np.flatnonzero(np.maximum(below, above) >= -PRINTED * size)
-        rows += [verifier.region.rows[index] for index in touching.tolist()]
+        touching = np.maximum(below, above) >= -PRINTED * size
+        touched.append(touching)
         gaps.append(np.where(below > above, below, -above)[touching])
         sizes.append(size[touching])
     gap, size = np.concatenate(gaps), np.concatenate(sizes)
     with np.errstate(over="ignore"):
         error = np.abs(gap / size).max(initial=0)
-    if error <= ROUNDING:
-        return start
     movable = np.flatnonzero(~region.integer & (region.lower < start) & (start < region.upper))
-    if error > LOOSEST or not 0 < len(rows) * movable.size <= _POLISHED_ENTRIES:
+    is_small = gap.size * movable.size <= _DENSE_ENTRIES
+    if error <= (ROUNDING if is_small else NOISE / 10):
+        return start
+    if error > LOOSEST or not movable.size:
         return x
 
-    matrix, slots = Matrix(rows), np.full(region.size, -1)
+    slots, first, parts = np.full(region.size, -1), 0, []
     slots[movable] = np.arange(movable.size)
-    moves = slots[matrix.columns] >= 0
-    system = np.zeros((len(rows), movable.size))
-    system[matrix.owners[moves], slots[matrix.columns[moves]]] = matrix.coefficients[moves]
+    for verifier, touching in zip(verifiers, touched):
+        matrix = verifier.region.matrix
+        kept = touching[matrix.owners] & (slots[matrix.columns] >= 0)
+        places = first + np.cumsum(touching)[matrix.owners[kept]] - 1
+        parts.append((places, slots[matrix.columns[kept]], matrix.coefficients[kept]))
+        first += int(touching.sum())
+    rows, columns, entries = map(np.concatenate, zip(*parts))
     reach = np.abs(start[movable]) + region.scale[movable] / STRIDE
-    shift = np.linalg.lstsq(system * reach / size[:, None], gap / size, rcond=NOISE / 10)[0]
+    entries = entries * reach[columns] / size[rows]
+    if is_small:
+        system = np.zeros((gap.size, movable.size))
+        system[rows, columns] = entries
+        shift = np.linalg.lstsq(system, gap / size, rcond=NOISE / 10)[0]
+    else:
+        shift = _sparse_least_squares(rows, columns, entries, gap / size, movable.size)
     moved = start.copy()
     moved[movable] += shift * reach
     moved = snapped(moved, region)
@@ -106,3 +116,28 @@ def polished(x: Vector, verifiers: Sequence[Verifier]) -> Vector:
 
     helps = np.abs(shift).max() <= LOOSEST and worst(moved) <= max(worst(x), ROUNDING)
     return moved if helps else x
+
+
+def _sparse_least_squares(
+    rows: Indices, columns: Indices, entries: Vector, sides: Vector, count: int
+) -> Vector:
+    """Conjugate gradients on the normal equations, for a number of steps that is cheap."""
+    shift, residual = np.zeros(count), sides.copy()
+    direction = gradient = np.bincount(columns, entries * residual[rows], count)
+    for _ in range(300):
+        energy = float(np.square(gradient).sum())
+        if np.abs(residual).max() <= 10 * ROUNDING or not energy:
+            break
+        moved = np.bincount(rows, entries * direction[columns], sides.size)
+        length = energy / float(np.square(moved).sum())
+        shift, residual = shift + length * direction, residual - length * moved
+        gradient = np.bincount(columns, entries * residual[rows], count)
+        direction = gradient + float(np.square(gradient).sum()) / energy * direction
+    return shift
+
+
+def tidied(x: Vector) -> Vector:
+    """Without the last-place errors of scaling, so that 3 does not print as 2.99999999999999."""
+    shift = 10.0 ** np.clip(9 - np.floor(np.log10(np.abs(x) + TINY)), 0, 22)
+    short = np.round(x * shift) / shift
+    return np.where(np.abs(short - x) <= 20 * LAST_PLACE * np.abs(x), short, x)

@@ -8,6 +8,7 @@ rows. Each of those rows has small whole coefficients, so no tolerance can blur 
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -68,6 +69,8 @@ class Rewriter:
             return self._query
         smallest, largest = space.matrix.term_range(space.scale)
         is_wide = largest > _WIDE * smallest
+        if not space.has_integers and not is_wide.any():
+            return self._query
         parted = {}
         for index in np.flatnonzero(is_wide).tolist():
             parted[rows[index]] = self._parted(rows[index])
@@ -85,6 +88,8 @@ class Rewriter:
                     self._add(part, resolutions.get(row, 0.0))
         for row in resolutions.keys() - set(rows):
             self._add(row, resolutions[row])
+        if len(rows) == len(self._rows) and all(map(operator.is_, rows, self._rows)):
+            return self._query
         objective = self._without_pinned(self._query.objective)
         return replace(self._query, objective=objective, rows=self._rows, carries=self._carries)
 
@@ -142,7 +147,7 @@ class Rewriter:
         space, form = self._space, self._without_pinned(row.form)
         is_whole = space.integer[form.columns]
         if not is_whole.any():
-            self._rows.append(replace(row, form=form))
+            self._rows.append(row if form is row.form else replace(row, form=form))
             return
         sizes = space.terms(form)
         largest, slack = float(sizes[is_whole].max()), 0.0

@@ -10,19 +10,21 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from pyomo_fuzzyfrac.numeric.big_m import with_tight_switches
 from pyomo_fuzzyfrac.numeric.criteria import Criterion
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Row
 from pyomo_fuzzyfrac.numeric.problem import Denominator, Problem
-from pyomo_fuzzyfrac.numeric.query import Query, Solution
+from pyomo_fuzzyfrac.numeric.query import Query, Solution, with_helpers
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.solvers.backend import Backend, Stopped
 from pyomo_fuzzyfrac.solvers.linear_solver import Imprecise, LinearSolver
 from pyomo_fuzzyfrac.solvers.sifting import Sifter, is_wide
 from pyomo_fuzzyfrac.tolerances import FEASIBLE, LOOSEST, NOISE, ROUNDING, VANISHING
 
-_REMEMBERED = 30
+_REMEMBERED, _MANY = 30, 300
 #: How far a MILP keeps such a denominator from zero, as a share of its typical term.
 _MARGIN = LOOSEST
 
@@ -82,7 +84,14 @@ class Search:
     def linear_solver(self) -> LinearSolver:
         """The solver over the feasible set."""
         region = with_tight_switches(self.region) if self.region.has_integers else self.region
-        return LinearSolver(region.with_rows(self._margin_rows), self.backend)
+        pieces = [piece for o in self.problem.objectives for piece in o.ratio.pieces]
+        is_series = (
+            len(pieces) > 1 or not all(piece.is_linear for piece in pieces) or self.problem.soft
+        )
+        priced = (
+            [form for p in pieces for form in (p.numerator, p.denominator)] if is_series else []
+        )
+        return LinearSolver(region.with_rows(self._margin_rows), self.backend, priced)
 
     @property
     def has_plan(self) -> bool:
@@ -100,6 +109,8 @@ class Search:
 
         An iteration gives `enough`, a value above which any point serves it as the next one.
         """
+        gap = self.incumbent.bound - self.incumbent.value
+        self.backend.say(detail=f"gap {gap:.3g}" * (0 < gap < math.inf))
         try:
             answer = None
             if enough is not None and self._sifter is not None:
@@ -120,19 +131,33 @@ class Search:
 
     def _hold(self, query: Query, witness: Vector) -> Solution:
         """Rows that hold values leave no room, so give them only the slack that proves needed."""
-        size = self.region.size
+        space = with_helpers(self.region, query)
+        matrix, x = (
+            space.matrix,
+            np.append(witness[: self.region.size], np.zeros(len(query.helpers))),
+        )
+        reached = matrix.row_sums(matrix.coefficients * x[matrix.columns])
+        is_own = matrix.row_sums((matrix.columns >= self.region.size).astype(float)) == 0
+        is_floor = matrix.upper == math.inf
+        missed = np.where(is_own & is_floor, np.maximum(matrix.lower - reached, 0.0), 0.0)
+        sizes = matrix.row_sums(np.abs(matrix.coefficients * x[matrix.columns])) * is_floor
+        if not space.has_integers:
+            # In a long row, or along a chain of many, a solver's rounding exceeds its tolerance.
+            is_long = is_own & (np.bincount(matrix.owners, minlength=matrix.count) > _MANY)
+            missed += sizes * (NOISE if matrix.count > _MANY else 10 * ROUNDING * is_long)
         for slack in (0.0, 0.01, 1.0, 100.0):
-            rows = []
-            for row in query.rows:
-                own = row.form.columns < size
-                form = row.form if own.all() else row.form.part(own) + row.form.constant
-                if row.upper == math.inf and (own.all() or slack):
-                    lower = min(row.lower, form(witness)) if own.all() else row.lower
-                    lower -= slack and slack * self.region.noise(form, witness)
-                    row = row if lower == row.lower else replace(row, lower=lower)
-                rows.append(row)
+            eased = missed.copy()
+            for index in np.flatnonzero(is_floor).tolist() if slack else ():
+                eased[index] += slack * space.noise(query.rows[index].form, x)
+            asked = query
+            if eased.any():
+                rows = [
+                    Row(row.form, row.lower - by, resolution=row.resolution) if by else row
+                    for row, by in zip(query.rows, eased.tolist())
+                ]
+                asked = replace(query, rows=rows)
             with suppress(Imprecise) if slack < 100 else nullcontext():
-                answer = self.linear_solver.maximize(replace(query, rows=rows), witness)
+                answer = self.linear_solver.maximize(asked, witness)
                 if answer.status is not Status.infeasible:
                     return answer
         raise self.linear_solver.unsettled("calls a problem infeasible that has a known point")
@@ -145,7 +170,7 @@ class Search:
     def offer(self, x: Vector) -> None:
         """Show a point to the incumbent, if it is valid."""
         if self.is_valid(x):
-            self.seen.append(x[: self.region.size])
+            self.seen.append(x if x.size == self.region.size else x[: self.region.size])
             self.incumbent.offer(self.seen[-1])
 
     def watch(self, incumbent: Incumbent) -> None:

@@ -6,7 +6,7 @@ import io
 import logging
 import math
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
@@ -60,6 +60,9 @@ class Backend:
     #: Whether some solve has made use of `mip_gap`.
     has_open_gap: bool = False
     _has_warned: bool = False
+    #: Shows the user the stage, and then what is known within it. It does not travel to workers.
+    on_progress: Callable[[str], object] | None = None
+    _stage: str = ""
 
     @staticmethod
     def open(solver: Any, time_limit: Any, options: Any, tee: bool, mip_gap: Any) -> Backend:
@@ -101,6 +104,14 @@ class Backend:
             )
         limits = [*taken(family.time_options).values(), setting_of(self.solver, "time_limit")]
         return options, min(filter(None, limits), default=math.inf)
+
+    def say(self, stage: str = "", detail: str = "") -> None:
+        """Tell a user who is watching what is being done."""
+        self._stage = stage or self._stage
+        if self.on_progress is not None:
+            self.on_progress(
+                ", ".join(filter(None, [self._stage, f"solve {self.solves + 1}", detail]))
+            )
 
     def seconds_left(self) -> float:
         """What remains of the budget."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -45,13 +46,14 @@ Resolutions = dict[Row, float]
 class LinearSolver:
     """Maximises linear forms over one polyhedron."""
 
-    def __init__(self, region: Polyhedron, backend: Backend, with_duals: bool = False) -> None:
-        self.region, self.backend, self._with_duals = region, backend, with_duals
+    def __init__(self, region: Polyhedron, backend: Backend, priced: Sequence[Form] = ()) -> None:
+        """`priced` has the forms that a series of objectives will be made of, if there is one."""
+        self.region, self.backend, self._priced = region, backend, priced
         self._blurred: Resolutions = {}
 
     @cached_property
     def _model(self) -> SolverModel:
-        return SolverModel(loosened(self.region), self.backend, self._with_duals)
+        return SolverModel(loosened(self.region), self.backend, self._priced)
 
     @cached_property
     def _verifier(self) -> Verifier:
@@ -61,7 +63,11 @@ class LinearSolver:
     def relaxation(self) -> LinearSolver:
         """The solver for the polyhedron without integrality."""
         region = self.region
-        return LinearSolver(region.relaxed(), self.backend) if region.has_integers else self
+        return (
+            LinearSolver(region.relaxed(), self.backend, self._priced)
+            if region.has_integers
+            else self
+        )
 
     @cached_property
     def cone(self) -> LinearSolver:
@@ -91,7 +97,7 @@ class LinearSolver:
                 return relaxed if self._is_feasible(query) else INFEASIBLE
             bounded = True
         solution = self._solve(query, bounded, witness)
-        if solution.x is None or query.objective.is_constant or self._with_duals or query.gap:
+        if solution.x is None or query.objective.is_constant or query.gap:
             return solution
         return self._sharpened(query, solution, solution.x)
 
@@ -106,14 +112,11 @@ class LinearSolver:
         resolutions, attempt = dict(self._blurred), 0
         while attempt < len(self._model.plugin.family.attempts(self._model.request(query))):
             rewriter = Rewriter(self.region, query)
-            asked = query
-            if not self._with_duals:
-                asked = (
-                    rewriter.zoomed(*zoom, resolutions) if zoom else rewriter.rewritten(resolutions)
-                )
+            asked = rewriter.zoomed(*zoom, resolutions) if zoom else rewriter.rewritten(resolutions)
             if any(map(_is_false, asked.rows)):
                 return Solution(Status.optimal, zoom[0]) if zoom else INFEASIBLE
             raw = self._model.run(asked, attempt, None if attempt else witness)
+            raw = raw if asked is query else replace(raw, duals=None)
             if raw.verdict is Verdict.LIMIT:
                 raise Stopped(self._verified(query, raw.x), math.inf if zoom else raw.bound)
             if raw.verdict is not Verdict.OPTIMAL:
@@ -166,7 +169,8 @@ class LinearSolver:
             rest = replace(query, objective=small).with_rows([Row(large, large(x))])
             y = self.maximize(rest, x).x
             x = x if y is None or objective(y) < objective(x) else y
-        return Solution(Status.optimal, x, objective(x))
+        is_same = objective(x) <= solution.bound + resolution
+        return Solution(Status.optimal, x, objective(x), solution.duals if is_same else None)
 
     def _zoom_in(self, query: Query, x: Vector, resolution: float) -> Vector:
         """A gain that fills the view calls for a wider one, and any other for a closer one."""
@@ -184,7 +188,10 @@ class LinearSolver:
                 return x
 
     def _is_feasible(self, query: Query) -> bool:
-        return self.maximize(replace(query, objective=Form(), gap=NO_GAP)).status is Status.optimal
+        return (
+            self.maximize(replace(query, objective=Form(), gap=NO_GAP, with_duals=False)).status
+            is Status.optimal
+        )
 
     def _verified(self, query: Query, found: Vector | None) -> Vector | None:
         if found is None or not np.isfinite(found).all():

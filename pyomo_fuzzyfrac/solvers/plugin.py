@@ -25,6 +25,7 @@ from pyomo_fuzzyfrac.errors import SolverError
 from pyomo_fuzzyfrac.solvers.backend import Backend, NoDuals, Stopped, quiet_pyomo
 from pyomo_fuzzyfrac.solvers.families import family_of
 from pyomo_fuzzyfrac.solvers.families.base import Family, Request, Verdict
+from pyomo_fuzzyfrac.solvers.garbage import collect_if_due
 from pyomo_fuzzyfrac.solvers.solver_objects import (
     options_of,
     prepare,
@@ -60,11 +61,12 @@ class Plugin:
         seconds = min(backend.seconds_left(), self._own_limit)
         if seconds <= 0 or backend.is_interrupted:
             raise Stopped
-        if attempt != self._attempt and self._owned:
-            self._plugin = backend.plugin()  # Options stick to a plugin, and so may a bad basis.
+        if attempt != self._attempt:
+            self.restart()  # Options stick to a plugin, and so may a bad basis.
         self._attempt = attempt
         allowed = min(seconds, family.seconds_before_retry(request, attempt))
         backend.solves += 1
+        collect_if_due()
         start = time.monotonic()
         try:
             results = self._call(model, request, allowed)
@@ -77,6 +79,7 @@ class Plugin:
             if isinstance(error, ApplicationError) and family.may_crash(request, attempt):
                 return Verdict.UNKNOWN, SolverResults()
             raise self._failure(f"failed with {type(error).__name__}: {error}") from error
+        family.note_time(request, attempt, time.monotonic() - start)
         condition = results.solver.termination_condition
         logger.debug("Solve %d on %s ended as %s", backend.solves, backend.name, condition)
 
@@ -94,6 +97,11 @@ class Plugin:
             Verdict.OPTIMAL if verdict is Verdict.WITHIN_GAP else verdict or Verdict.UNKNOWN,
             results,
         )
+
+    def restart(self) -> None:
+        """Have the model loaded anew at the next solve."""
+        if self._owned:
+            self._plugin = self._backend.plugin()
 
     def withheld_point(self) -> dict[int, float] | None:
         """The last point by variable id, if the plugin has one that its results leave out."""

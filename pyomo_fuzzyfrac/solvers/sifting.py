@@ -57,7 +57,11 @@ class Sifter:
             entering = (gains > 0) & ~kept
             self._take(gains[:size], entering[:size])
             if not entering.any() or query.objective(answer.x) > enough:
-                return replace(answer, duals=None, is_proven=not entering.any())
+                return replace(
+                    answer,
+                    duals=np.roll(answer.duals, -len(query.rows)),
+                    is_proven=not entering.any(),
+                )
         return None
 
     def _seed(self, query: Query) -> None:
@@ -100,9 +104,9 @@ class Sifter:
 
         rows = [Row(narrowed(row.form), row.lower, row.upper) for row in whole.rows]
         parts = whole.lower[kept], whole.upper[kept], whole.integer[kept], whole.scale[kept]
-        linear_solver = LinearSolver(Polyhedron(*parts, rows), self._backend, with_duals=True)
+        linear_solver = LinearSolver(Polyhedron(*parts, rows), self._backend)
         try:
-            answer = linear_solver.maximize(Query(narrowed(objective)))
+            answer = linear_solver.maximize(Query(narrowed(objective), with_duals=True))
         except Stopped as stop:
             raise Stopped(None if stop.x is None else widened(stop.x)) from None
         return answer if answer.x is None else replace(answer, x=widened(answer.x))

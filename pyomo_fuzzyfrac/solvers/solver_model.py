@@ -3,22 +3,30 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.common.gc_manager import PauseGC
+from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
+from pyomo.core.expr.relational_expr import (
+    EqualityExpression,
+    InequalityExpression,
+    RangedExpression,
+)
 
 from pyomo_fuzzyfrac.fuzzy.numbers import is_number
-from pyomo_fuzzyfrac.numeric.forms import Form, Indices, Vector
-from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
-from pyomo_fuzzyfrac.numeric.query import Gap, Query
-from pyomo_fuzzyfrac.numeric.scaling import row_divisors
+from pyomo_fuzzyfrac.numeric.forms import Form, Vector
+from pyomo_fuzzyfrac.numeric.polyhedron import Matrix, Polyhedron, Row
+from pyomo_fuzzyfrac.numeric.query import Gap, Query, with_helpers
+from pyomo_fuzzyfrac.numeric.scaling import power_of_ten, row_divisors
 from pyomo_fuzzyfrac.solvers.backend import Backend
 from pyomo_fuzzyfrac.solvers.families.base import Request, Verdict
+from pyomo_fuzzyfrac.solvers.mutable_parts import Costs, OwnVariables, mutable
 from pyomo_fuzzyfrac.solvers.plugin import Plugin
 from pyomo_fuzzyfrac.tolerances import LAST_PLACE, RESOLVED, STRIDE
 
@@ -34,207 +42,211 @@ class RawSolution:
     x: Vector | None
     #: The plugin's bound on the objective.
     bound: float
-    #: The objective's sensitivity to each row of the polyhedron, if asked for.
+    #: The objective's sensitivity to each row, the query's last, if asked for.
     duals: Vector | None = None
 
 
 class SolverModel:
     """Loads the polyhedron once. Between queries only what differs is handed to the plugin."""
 
-    def __init__(self, region: Polyhedron, backend: Backend, with_duals: bool = False) -> None:
+    def __init__(self, region: Polyhedron, backend: Backend, priced: Sequence[Form] = ()) -> None:
+        """The columns of `priced` are those that later objectives are expected to have."""
         self.region = region
         is_large_lp = region.size >= _MANY_VARIABLES and not region.has_integers
-        self.plugin = Plugin(backend, prefers_loading=is_large_lp and not with_duals)
+        self.plugin = Plugin(backend, prefers_loading=is_large_lp)
         self._divisors = row_divisors(region.matrix, region.scale)
-        self._scale, self._integer = region.scale, region.integer
         self._held: dict[bytes, Any] = {}
-        self._objective_key: bytes | None = None
-        self._next_row = 0
-        with PauseGC():
-            self._model = self._build()
-        if with_duals and self.plugin.family.has_duals:
-            self._model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+        self._model = self._build()
+        self._variables = list(self._model.x.values())
+        self._own = OwnVariables(self._model)
+        is_warm = self.plugin.family.keeps_basis and not region.has_integers
+        self._costs = Costs(
+            self._model,
+            [form.columns for form in priced] if is_warm else [],
+            region.matrix.columns.size,
+        )
+        if is_warm and priced:
+            self._own.use([(0.0, 0.0)], [])  # Adding it later would mean a new objective.
 
     def _build(self) -> Any:
         region, model = self.region, pyo.ConcreteModel()
         model.x = pyo.Var(range(region.size))
-        self._variables = list(model.x.values())
+        variables = list(model.x.values())
         sides = (region.lower / region.scale).tolist(), (region.upper / region.scale).tolist()
-        for variable, lower, upper in zip(self._variables, *sides):
-            variable._lb, variable._ub = _finite(lower), _finite(upper)
+        for variable, lower, upper in zip(variables, *sides):
+            variable._lb = lower if lower > -math.inf else None
+            variable._ub = upper if upper < math.inf else None
         for column in np.flatnonzero(region.integer).tolist():
-            self._variables[column].domain = pyo.Integers
+            variables[column].domain = pyo.Integers
         # Every plugin wants at least one row and one variable in the objective.
         model.anchor = pyo.Var(bounds=(0, 0))
-        model.anchored = pyo.Constraint(expr=model.anchor >= 0)
-        model.cost = pyo.Objective(expr=model.anchor)
+        model.anchored = pyo.ConstraintList()
+        model.anchored.add(model.anchor >= 0)
         model.rows = pyo.Constraint(pyo.Any)
-        for index, (row, divisor) in enumerate(zip(region.rows, self._divisors.tolist())):
-            lower, upper = _scaled_sides(row, divisor)
-            if not row.form.is_constant and (lower, upper) != (None, None):
-                body = LinearExpression(self._terms(*self._scaled(row.form, divisor)))
-                model.rows[index] = body == lower if lower == upper else (lower, body, upper)
+        matrix, divisors = region.matrix, self._divisors
+        entries = _scaled(matrix, region.scale, divisors)
+        terms = list(
+            map(
+                MonomialTermExpression,
+                zip(entries.tolist(), map(variables.__getitem__, matrix.columns.tolist())),
+            )
+        )
+        sides = (matrix.lower / divisors).tolist(), (matrix.upper / divisors).tolist()
+        for index, ((start, end), lower, upper) in enumerate(zip(matrix.extents, *sides)):
+            if start < end and (lower > -math.inf or upper < math.inf):
+                _add_row(model.rows, index, LinearExpression(terms[start:end]), lower, upper)
         model.extra = pyo.Constraint(pyo.Any)
-        model.helper = pyo.Var(pyo.Any, dense=False)
-        model.carry = pyo.Var(pyo.Any, dense=False, domain=pyo.Integers)
-        for name in ("side", "own_lower", "own_upper", "helper_cost"):
-            model.add_component(name, pyo.Param(pyo.Any, mutable=True, within=pyo.Any))
+        model.number = pyo.Param(pyo.Any, mutable=True, within=pyo.Any)
+        model.dual = pyo.Suffix(direction=pyo.Suffix.LOCAL)
         return model
 
-    def _scaled(self, form: Form, divisor: float) -> tuple[Indices, Vector]:
-        scaled = form.coefficients * self._scale[form.columns] / divisor
-        whole = scaled.round()
-        return form.columns, np.where(abs(scaled - whole) <= LAST_PLACE * abs(whole), whole, scaled)
-
-    def _terms(self, columns: Indices, coefficients: Vector) -> list[Any]:
-        variables = map(self._variables.__getitem__, columns.tolist())
-        return list(map(MonomialTermExpression, zip(coefficients.tolist(), variables)))
-
-    def request(self, query: Query, has_start: bool = False) -> Request:
-        """The kind of solve that a query is."""
+    def request(self, query: Query) -> Request:
+        """The kind of solve that a query is, apart from how it differs from the last."""
         entries = self.region.matrix.columns.size + sum(r.form.columns.size for r in query.rows)
-        return Request(self.region.has_integers, entries, bool(query.carries), query.gap, has_start)
+        return Request(self.region.has_integers, entries, bool(query.carries), query.gap)
 
     def run(self, query: Query, attempt: int = 0, start: Vector | None = None) -> RawSolution:
         """Hand the query to the plugin. A MILP may `start` from a point that meets its rows."""
+        model, space, objective = self._model, with_helpers(self.region, query), query.objective
         start = start if self.region.has_integers and not query.carries else None
-        with PauseGC():
-            self._set_own_variables(query)
-            self._set_rows(query.rows)
-            divisor = self._set_objective(query.objective, with_constant=bool(query.gap))
-            request = self.request(query, start is not None)
-            request = replace(request, gap=Gap(query.gap.relative, query.gap.absolute / divisor))
-            if start is not None:
-                self._set_start(start)
-            verdict, results = self.plugin.solve(self._model, request, attempt)
-            x, duals = self._solution(results, verdict)
-        bound: Any = results.problem.lower_bound if len(results.problem) else None
-        proven = -bound * divisor if is_number(bound) else math.inf
-        proven += 0.0 if query.gap else query.objective.constant
-        return RawSolution(
-            verdict,
-            None if x is None else x * self._scale,
-            proven if math.isfinite(proven) else math.inf,
-            None if duals is None else -duals * divisor / self._divisors,
+        variables = self._variables + self._own.use(query.helpers, query.carries)
+        held = len(self._held)
+        extra, divisors, has_new_rows = self._set_rows(space, variables)
+        # Large costs make the solver's absolute tolerance on reduced costs a small relative one.
+        (divisor,) = _divisors(space, Matrix([Row(objective)]), [objective], 100.0).tolist()
+        # Minimise the negative: plugins agree on the signs of duals and bounds only then.
+        costs = _whole(objective.coefficients * space.scale[objective.columns] / -divisor)
+        # A relative gap is relative to the objective with its constant.
+        offset = -objective.constant / divisor if query.gap else 0.0
+        likeness = self._costs.set(variables, objective.columns, costs, offset, self._own.helpers)
+        if start is not None:
+            values = (start[: self.region.size] / self.region.scale).tolist()
+            for variable, value in zip_longest(variables, values):
+                variable.set_value(value, skip_validation=True)
+        wants_duals = query.with_duals and self.plugin.family.has_duals and not space.has_integers
+        model.dual.direction = pyo.Suffix.IMPORT if wants_duals else pyo.Suffix.LOCAL
+        request = replace(
+            self.request(query),
+            gap=Gap(query.gap.relative, query.gap.absolute / divisor),
+            has_start=start is not None,
+            cost_likeness=likeness,
+            has_helpers=bool(query.helpers),
+            has_new_rows=has_new_rows,
+            has_fewer_rows=len(self._held) < held,
         )
+        if self.plugin.family.starts_cold(request):
+            self._costs.renew()
+        verdict, results = self.plugin.solve(model, request, attempt)
+        x, by_row = self._solution(results, verdict, variables)
+        duals = None
+        if wants_duals and by_row:
+            rows = [*map(model.rows._data.get, range(len(self.region.rows))), *extra]
+            duals = np.array([by_row.get(id(row), 0.0) for row in rows])
+            duals *= -divisor / np.append(self._divisors, divisors)
+        bound: Any = results.problem.lower_bound if len(results.problem) else None
+        proven = (offset - bound) * divisor + objective.constant if is_number(bound) else math.inf
+        x = None if x is None else x * space.scale
+        return RawSolution(verdict, x, proven if math.isfinite(proven) else math.inf, duals)
 
-    def _set_start(self, start: Vector) -> None:
-        values = [
-            *(start[: self.region.size] / self.region.scale).tolist(),
-            *[None] * self._first_carry,
-        ]
-        for variable, value in zip(self._variables, values):
-            variable.set_value(value, skip_validation=True)
+    def _set_rows(self, space: Polyhedron, variables: list[Any]) -> tuple[list[Any], Vector, bool]:
+        """Each row's constraint and divisor, and whether any is new or has a new bound.
 
-    def _set_own_variables(self, query: Query) -> None:
-        """Those of earlier queries are kept for later ones, and meanwhile held at zero."""
-        model = self._model
-        del self._variables[self.region.size :]
-        for pool, wanted in ((model.helper, query.helpers), (model.carry, query.carries)):
-            for index in range(max(len(wanted), len(pool))):
-                key, bounds = (pool.local_name, index), (0.0, 0.0)
-                if index < len(wanted):
-                    bounds = wanted[index]
-                model.own_lower[key], model.own_upper[key] = map(float, bounds)
-                if index not in pool:
-                    pool[index].bounds = model.own_lower[key], model.own_upper[key]
-            self._variables += [pool[index] for index in range(len(wanted))]
-        self._first_carry = self.region.size + len(query.helpers)
-        own = np.ones(len(self._variables) - self.region.size)
-        self._scale = np.append(self.region.scale, own)
-        self._integer = np.append(self.region.integer, np.arange(own.size) >= len(query.helpers))
-
-    def _divisor(self, form: Form, middle_term: float) -> float:
-        """A power of ten that brings the form's terms to lie around `middle_term`."""
-        sizes = np.abs(self._scaled(form, 1.0)[1])
-        if not sizes.size:
-            return 1.0
-        largest = float(sizes.max())
-        if self._integer[form.columns].all():
-            # Whole coefficients let the solver round its bounds.
-            if form.step is not None and largest <= STRIDE * RESOLVED * form.step:
-                return form.step
-            return 10.0 ** round(math.log10(largest / STRIDE / middle_term))
-        middle = math.sqrt(sizes.min()) * math.sqrt(largest) / middle_term
-        return 10.0 ** round(math.log10(max(middle, largest / middle_term / (10 * STRIDE))))
-
-    def _set_rows(self, rows: Sequence[Row]) -> None:
-        """Keep the rows that differ only in their bound, so that the basis stays valid."""
-        model, earlier, self._held = self._model, self._held, {}
-        for row in rows:
-            if row.form.is_constant:
+        A row that differs only in its bound is kept, so that the basis stays valid.
+        """
+        model, matrix, earlier, self._held = self._model, space.matrix, self._held, {}
+        divisors = _divisors(space, matrix, [row.form for row in space.rows], 1.0)
+        entries = _scaled(matrix, space.scale, divisors)
+        used = list(map(variables.__getitem__, matrix.columns.tolist()))
+        names = np.fromiter(map(id, used), np.uint64, len(used))
+        sides = (matrix.lower / divisors).tolist(), (matrix.upper / divisors).tolist()
+        made: list[Any] = []
+        is_changed = False
+        for (start, end), lower, upper in zip(matrix.extents, *sides):
+            if start == end:
+                made.append(None)
                 continue
-            divisor = self._divisor(row.form, 1.0)
-            lower, upper = _scaled_sides(row, divisor)
-            columns, coefficients = self._scaled(row.form, divisor)
-            # A query's row is one-sided or an equation. Its carries' columns follow its helpers'.
-            kind = bytes([lower is None, upper is None]) + self._integer[columns].tobytes()
-            kind += b"%d:" % (self._first_carry * (columns.max() >= self._first_carry))
-            key = kind + columns.tobytes() + coefficients.tobytes()
+            # A query's row is one-sided or an equation.
+            key = bytes([lower > -math.inf, upper < math.inf])
+            key += names[start:end].tobytes() + entries[start:end].tobytes()
             while key in self._held:
                 key += b"+"
-            index = self._held[key] = earlier.pop(key, None) or self._next_row + 1
-            self._next_row = max(self._next_row, index)
-            model.side[index] = upper if lower is None else lower
-            if index not in model.extra:
-                body, side = LinearExpression(self._terms(columns, coefficients)), model.side[index]
-                equal = lower == upper
-                model.extra[index] = (
-                    body == side if equal else body <= side if lower is None else body >= side
-                )
-        for index in earlier.values():
-            del model.extra[index], model.side[index]
+            bound = lower if lower > -math.inf else upper
+            row, side = earlier.pop(key, (None, None))
+            if row is None:
+                side, terms = mutable(model), zip(entries[start:end].tolist(), used[start:end])
+                body = LinearExpression(list(map(MonomialTermExpression, terms)))
+                bounds = (side if math.isfinite(each) else each for each in (lower, upper))
+                row = _add_row(model.extra, id(side), body, *bounds)
+            is_changed |= side._value != bound
+            side._value, self._held[key] = bound, (row, side)
+            made.append(row)
+        # Pyomo's plugins take time in proportion to the variables for each row that they remove.
+        if len(earlier) * len(variables) > 100 * (
+            self.region.matrix.columns.size + len(used) + STRIDE
+        ):
+            self.plugin.restart()
+        for _, side in earlier.values():
+            del model.extra._data[id(side)], model.number._data[id(side)]
+        return made, divisors, is_changed
 
-    def _set_objective(self, objective: Form, with_constant: bool) -> float:
-        """Minimise the negative: plugins agree on the signs of duals and bounds only then."""
-        model, size = self._model, self.region.size
-        # Large costs make the solver's absolute tolerance on reduced costs a small relative one.
-        divisor = self._divisor(objective, 100.0)
-        columns, costs = self._scaled(objective, -divisor)
-        own = (columns < size) | self._integer[columns]
-        # A relative gap is relative to the objective with its constant.
-        offset = -objective.constant / divisor if with_constant else 0.0
-        helper_costs = dict(zip((columns[~own] - size).tolist(), costs[~own].tolist()))
-        for index in model.helper:
-            model.helper_cost[index] = helper_costs.get(index, 0.0)
-        key = b"%d:%d:" % (len(model.helper), len(self._variables) * (columns[own] >= size).any())
-        key += b"%r" % offset + columns[own].tobytes() + costs[own].tobytes()
-        if key != self._objective_key:  # A new objective makes HiGHS start cold.
-            helpers = [model.helper_cost[index] * model.helper[index] for index in model.helper]
-            terms = self._terms(columns[own], costs[own])
-            model.cost.set_value(LinearExpression([*terms, *helpers, model.anchor, offset]))
-            self._objective_key = key
-        return divisor
-
-    def _solution(self, results: Any, verdict: Verdict) -> tuple[Vector | None, Vector | None]:
+    def _solution(
+        self, results: Any, verdict: Verdict, variables: list[Any]
+    ) -> tuple[Vector | None, dict[int, float]]:
+        """The point, and the duals by the id of their constraint."""
         model = self._model
         symbols = getattr(results, "_smap", None)
         if symbols is None:
             symbols = model.solutions.symbol_map.pop(getattr(results, "_smap_id", None), None)
         if verdict not in (Verdict.OPTIMAL, Verdict.LIMIT):
-            return None, None
+            return None, {}
         if self.plugin.has_loaded:
-            return np.array([0.0 if v.stale else v.value for v in self._variables]), None
+            duals = {id(row): dual for row, dual in model.dual.items()}
+            model.dual.clear()
+            return np.array([0.0 if v.stale else v._value for v in variables]), duals
         if not symbols or not results.solution:
             held = self.plugin.withheld_point()
-            return np.array([held.get(id(v), 0.0) for v in self._variables]) if held else None, None
+            return np.array([held.get(id(v), 0.0) for v in variables]) if held else None, {}
         solution, known = results.solution(0), {**symbols.bySymbol, **symbols.aliases}
         values = {id(known.get(name)): entry["Value"] for name, entry in solution.variable.items()}
-        x = np.array([values.get(id(variable), 0.0) for variable in self._variables], dtype=float)
-        if not hasattr(model, "dual"):
-            return x, None
-        duals = np.zeros(len(self.region.rows))
+        duals = defaultdict(float)
         for name, entry in solution.constraint.items():
-            row = known.get(name)
-            if row is not None and row.parent_component() is model.rows:
-                duals[row.index()] += entry.get("Dual", 0.0)
-        return x, duals
+            duals[id(known.get(name))] += entry.get("Dual", 0.0)
+        return np.array([values.get(id(v), 0.0) for v in variables], dtype=float), duals
 
 
-def _finite(bound: float) -> float | None:
-    return bound if math.isfinite(bound) else None
+def _add_row(holder: Any, index: int, body: Any, lower: Any, upper: Any) -> Any:
+    """What assigning to an index would do, without its checks."""
+    has_lower, has_upper = (not (s.__class__ is float and math.isinf(s)) for s in (lower, upper))
+    row = holder._data[index] = ConstraintData(component=holder)
+    row._index = index
+    if not (has_lower and has_upper):
+        row._expr = InequalityExpression((lower, body) if has_lower else (body, upper), False)
+    elif lower is upper or lower == upper:
+        row._expr = EqualityExpression((body, lower))
+    else:
+        row._expr = RangedExpression((lower, body, upper), (False, False))
+    return row
 
 
-def _scaled_sides(row: Row, divisor: float) -> tuple[float | None, float | None]:
-    constant = row.form.constant
-    return _finite((row.lower - constant) / divisor), _finite((row.upper - constant) / divisor)
+def _whole(numbers: Vector) -> Vector:
+    whole = numbers.round()
+    return np.where(np.abs(numbers - whole) <= LAST_PLACE * np.abs(whole), whole, numbers)
+
+
+def _scaled(matrix: Matrix, scale: Vector, divisors: Vector) -> Vector:
+    return _whole(matrix.coefficients * scale[matrix.columns] / divisors[matrix.owners])
+
+
+def _divisors(space: Polyhedron, matrix: Matrix, forms: list[Form], middle: float) -> Vector:
+    """For each row of a query, what brings its terms to lie around `middle`."""
+    smallest, largest = matrix.term_range(space.scale)
+    between = np.sqrt(smallest) * np.sqrt(largest)
+    divisors = power_of_ten(np.maximum(between, largest / (10 * STRIDE)) / middle)
+    if space.has_integers:
+        is_whole = matrix.row_sums((~space.integer[matrix.columns]).astype(float)) == 0
+        divisors[is_whole] = power_of_ten(largest[is_whole] / (STRIDE * middle))
+        for index in np.flatnonzero(is_whole).tolist():
+            step = forms[index].step  # Whole coefficients let the solver round its bounds.
+            if step is not None and largest[index] <= STRIDE * RESOLVED * step:
+                divisors[index] = step
+    return divisors

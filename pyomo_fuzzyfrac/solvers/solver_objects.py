@@ -91,7 +91,7 @@ def prepare(plugin: Any, model: Any, is_ours: bool) -> None:
         plugin.set_instance(model)
     updates = setting_of(plugin, "auto_updates") or getattr(plugin, "update_config", None)
     if updates is not None and is_ours:
-        updates.update_vars = updates.update_named_expressions = False
+        updates.update_vars = updates.update_named_expressions = updates.update_constraints = False
 
 
 def start_arguments(plugin: Any, has_start: bool) -> dict[str, Any]:

@@ -49,7 +49,7 @@ def distribute(
     is_complete = True
     try:
         for start, end in pairwise(edges):
-            parcel = _packed(work, replace(backend, solves=0), tasks[start:end])
+            parcel = _packed(work, replace(backend, solves=0, on_progress=None), tasks[start:end])
             futures[executor.submit(_run_chunk, parcel)] = start
         for future in as_completed(futures):
             delivery = future.result()

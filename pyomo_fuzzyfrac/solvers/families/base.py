@@ -53,6 +53,12 @@ class Request:
     gap: Gap = NO_GAP
     #: Whether the variables hold a feasible point to start from.
     has_start: bool = False
+    has_helpers: bool = False
+    #: How it differs from the last solve of the same model: the cosine between their costs, which
+    #: is 1 only for the same ones, and whether a row or its bound has changed.
+    cost_likeness: float = 0.0
+    has_new_rows: bool = True
+    has_fewer_rows: bool = False
 
 
 class Family:
@@ -78,6 +84,8 @@ class Family:
     precision: ClassVar[float] = FEASIBLE
     #: Whether the bound that comes with an accepted gap is the solver's own.
     reports_bound: ClassVar[bool] = True
+    #: Whether its plugin keeps the basis while only mutable numbers change.
+    keeps_basis: ClassVar[bool] = False
     has_duals: ClassVar[bool] = True
     #: Whether its plugin loads a point into a model much faster than it returns one.
     loads_faster: ClassVar[bool] = False
@@ -85,6 +93,13 @@ class Family:
     def attempts(self, request: Request) -> Sequence[Options]:
         """The settings to try in turn."""
         return self.mip_attempts if request.is_mip else self.lp_attempts
+
+    def starts_cold(self, request: Request) -> bool:
+        """Whether the basis of the last solve is better dropped."""
+        return False
+
+    def note_time(self, request: Request, attempt: int, seconds: float) -> None:
+        """Learn from how long a solve took."""
 
     def allow(self, options: Options) -> None:
         """Make way for the user's options."""

@@ -2,11 +2,38 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
 from pyomo_fuzzyfrac.solvers.families.base import Family, Options, Request
 from pyomo_fuzzyfrac.tolerances import NOISE
+
+_SIMPLEX = {"solver": "simplex", "simplex_strategy": 1, "simplex_dual_edge_weight_strategy": -1}
+_ALGORITHMS: dict[str, Options] = {
+    "cold": _SIMPLEX,
+    # Devex pricing spares a warm start the set-up of exact edge weights.
+    "dual": {**_SIMPLEX, "simplex_dual_edge_weight_strategy": 1},
+    "primal or dual": {**_SIMPLEX, "simplex_strategy": 0},
+    "interior": {"solver": "ipm"},
+}
+#: For each kind of change, the algorithm that is mostly quickest, and then its rivals.
+_CANDIDATES = {
+    "rows": ("dual", "interior"),
+    "nearby costs": ("primal or dual", "cold"),
+    "distant costs": ("cold", "interior"),
+}
+#: Seconds. Quicker solves are left alone, so that small models give the same plan in every run.
+_WORTH_A_TRIAL = 1.0
+
+
+def _kind(request: Request) -> str:
+    if request.cost_likeness == 1 and not request.has_fewer_rows:
+        return "rows"
+    # A new objective under a new row breaks the ties of the last optimum, so it stays close by.
+    is_tie = request.has_new_rows and not request.has_helpers
+    is_near = (request.cost_likeness > 0.95 or is_tie) and not request.has_fewer_rows
+    return "nearby costs" if is_near else "distant costs"
 
 
 class Highs(Family):
@@ -15,6 +42,7 @@ class Highs(Family):
     name = "highs"
     installation = "Install it with: pip install highspy"
     lp_attempts = (
+        {"primal_feasibility_tolerance": NOISE},
         {"primal_feasibility_tolerance": NOISE, "presolve": "off"},
         {"presolve": "on"},
         {"solver": "ipm"},
@@ -24,11 +52,37 @@ class Highs(Family):
     gap_options = ("mip_rel_gap", "mip_abs_gap")
     time_options = ("time_limit",)
     precision = NOISE
-    loads_faster = True
+    loads_faster = keeps_basis = True
+
+    def __init__(self) -> None:
+        #: The time of the first solve, and of each algorithm's last solve after a kind of change.
+        self._cold: float | None = None
+        self._seconds: dict[str, dict[str, float]] = defaultdict(dict)
 
     def attempts(self, request: Request) -> Sequence[Options]:
-        # Its presolve can put the digits together again, and then loses points.
-        return super().attempts(request)[:: -1 if request.has_carries else 1]
+        if request.is_mip:
+            # Its presolve can put the digits together again, and then loses points.
+            return self.mip_attempts[:: -1 if request.has_carries else 1]
+        first, *others = self.lp_attempts
+        return [{**first, **_ALGORITHMS[self._algorithm(request)]}, *others]
+
+    def _algorithm(self, request: Request) -> str:
+        """The one that suits the kind of change, unless it has proven slower than another."""
+        if self._cold is None:
+            return "cold"
+        names, seconds = _CANDIDATES[_kind(request)], self._seconds[_kind(request)]
+        if seconds.get(names[0], 0.0) <= max(self._cold, _WORTH_A_TRIAL):
+            return names[0]
+        return min(names, key=lambda name: seconds.get(name, 0.0))
+
+    def starts_cold(self, request: Request) -> bool:
+        return not request.is_mip and self._cold is not None and self._algorithm(request) == "cold"
+
+    def note_time(self, request: Request, attempt: int, seconds: float) -> None:
+        if self._cold is None:
+            self._cold = seconds
+        elif not request.is_mip and not attempt:
+            self._seconds[_kind(request)][self._algorithm(request)] = seconds
 
     def allow(self, options: Options) -> None:
         if "threads" in options:  # It has one pool of threads per process.

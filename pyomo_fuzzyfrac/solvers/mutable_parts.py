@@ -1,0 +1,113 @@
+"""The parts of a loaded model that change between queries without costing the solver its basis."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.base.param import ParamData
+from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
+
+from pyomo_fuzzyfrac.numeric.forms import Indices, Vector
+
+_NEGLIGIBLE = 10_000
+Bounds = Sequence[tuple[float, float]]
+
+
+def mutable(model: Any) -> Any:
+    """A new entry of `model.number`, which a persistent plugin reads anew at each solve."""
+    number = ParamData(model.number)
+    number._index, number._value = id(number), math.nan
+    model.number._data[id(number)] = number
+    return number
+
+
+class OwnVariables:
+    """The helpers and carries of queries. Those of earlier ones are kept, and held at zero."""
+
+    def __init__(self, model: Any) -> None:
+        model.helper = pyo.Var(pyo.Any, dense=False)
+        model.carry = pyo.Var(pyo.Any, dense=False, domain=pyo.Integers)
+        self._model = model
+        self.helpers: list[Any] = []
+        self._carries: list[Any] = []
+
+    def use(self, helpers: Bounds, carries: Bounds) -> list[Any]:
+        """Variables with these bounds."""
+        pools = (
+            (self.helpers, self._model.helper, helpers),
+            (self._carries, self._model.carry, carries),
+        )
+        for pool, holder, wanted in pools:
+            known = len(pool)
+            for index in range(known, len(wanted)):
+                pool.append(holder[index])
+                pool[index]._lb, pool[index]._ub = mutable(self._model), mutable(self._model)
+            if len(pool) > known + 100:
+                # A plugin that meets them row by row has the solver make room for each in turn.
+                terms = [MonomialTermExpression((0, variable)) for variable in pool[known:]]
+                self._model.anchored.add(LinearExpression([*terms, self._model.anchor]) >= 0)
+            for index, variable in enumerate(pool):
+                lower, upper = wanted[index] if index < len(wanted) else (0.0, 0.0)
+                variable._lb._value, variable._ub._value = float(lower), float(upper)
+        return self.helpers[: len(helpers)] + self._carries[: len(carries)]
+
+
+class Costs:
+    """The objective. A new one makes HiGHS start cold, so costs that will change are mutable."""
+
+    def __init__(self, model: Any, expected: Sequence[Indices], entries: int) -> None:
+        model.cost = pyo.Objective(expr=model.anchor)
+        self._model, self._expected, self._entries = model, expected, entries
+        #: How many mutable costs the plugin has read in vain since the last change.
+        self._wasted = 0
+        #: Each mutable cost with its variable, by the variable's id.
+        self._mutable: dict[int, tuple[Any, Any]] = {}
+        self._fixed_key: object = None
+        self._last: dict[int, float] = {}
+
+    def set(
+        self,
+        variables: list[Any],
+        columns: Indices,
+        costs: Vector,
+        offset: float,
+        helpers: list[Any],
+    ) -> float:
+        """Minimise these costs plus the offset. Gives their cosine with the last ones."""
+        priced = list(map(variables.__getitem__, columns.tolist()))
+        by_id = dict(zip(map(id, priced), costs.tolist()))
+        count = len(self._mutable)
+        # A helper stays in the objective, so that the plugin keeps its column.
+        wanted = helpers
+        self._wasted = self._wasted + len(self._mutable) if by_id == self._last else 0
+        if self._wasted > max(2 * self._entries, _NEGLIGIBLE):
+            # That has taken about as long as one cold start, so these costs are likely to stay.
+            self._mutable = {k: self._mutable[k] for k in map(id, helpers) if k in self._mutable}
+        elif self._expected and by_id.keys() - self._mutable.keys():
+            expected = np.unique(np.concatenate(self._expected)).tolist()
+            wanted = [*map(variables.__getitem__, expected), *priced, *helpers]
+        for variable in wanted:
+            if id(variable) not in self._mutable:
+                self._mutable[id(variable)] = mutable(self._model), variable
+        for key, (cost, _) in self._mutable.items():
+            cost._value = by_id.get(key, 0.0)
+        fixed = [(by_id[id(v)], v) for v in priced if id(v) not in self._mutable]
+        fixed_key = offset, [(cost, id(variable)) for cost, variable in fixed]
+        if fixed_key != self._fixed_key or len(self._mutable) != count:
+            terms = map(MonomialTermExpression, [*fixed, *self._mutable.values()])
+            self._model.cost.set_value(LinearExpression([*terms, self._model.anchor, offset]))
+        earlier, self._last, self._fixed_key = self._last, by_id, fixed_key
+        if by_id == earlier:
+            return 1.0
+        shared = sum(cost * earlier.get(key, 0.0) for key, cost in by_id.items())
+        return min(
+            shared / (math.hypot(*by_id.values()) * math.hypot(*earlier.values()) or 1), 0.999
+        )
+
+    def renew(self) -> None:
+        """Hand over the same objective as a new one, which makes the solver drop its basis."""
+        self._model.cost.set_value(LinearExpression(list(self._model.cost.expr.args)))
