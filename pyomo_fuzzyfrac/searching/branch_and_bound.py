@@ -75,7 +75,7 @@ class Tree:
             for child in children:
                 heapq.heappush(heap, (-bound, next(order), child))
         self.best.bound = max(self.best.value, self.discarded, -heap[0][0] if heap else -math.inf)
-        is_open = self.best.bound > self.best.value + _TIE
+        is_open = self.best.bound > self.best.value + 100 * _TIE
         if self.search.gap and is_open:
             self.search.backend.has_open_gap = True
         elif is_open or self.edge.x is not None:
@@ -96,7 +96,7 @@ class Tree:
             x = point[: search.region.size]
             if not search.is_valid(x):
                 self.edge.offer(x + NOISE / 10 * (self.best.x - x))
-            if not search.is_valid(x) or self._score(x) < self.objective(point) - _TIE:
+            if not search.is_valid(x) or self.best.value < self.objective(point) - 100 * _TIE:
                 search.offer(search.best_between(self._score, self.best.x, x))
         return solution
 

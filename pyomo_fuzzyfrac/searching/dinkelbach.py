@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from pyomo_fuzzyfrac.numeric.criteria import Ratio, reaching
@@ -14,7 +15,7 @@ from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.solvers.backend import Stopped
 from pyomo_fuzzyfrac.solvers.linear_solver import Imprecise, Unsettled
-from pyomo_fuzzyfrac.tolerances import LOOSEST, NOISE, STRIDE
+from pyomo_fuzzyfrac.tolerances import FEASIBLE, LOOSEST, NOISE, STRIDE, TINY
 
 _MOST_STEPS = 200
 
@@ -52,6 +53,7 @@ def maximize_ratio(
 def _relaxed(search: Search, ratio: Ratio, rows: Sequence[Row]) -> Solution:
     """The optimum without integrality: a bound, and a good guess."""
     relaxed = Search(replace(search.problem, region=search.region.relaxed()), search.backend)
+    relaxed.linear_solver = search.linear_solver.relaxation
     try:
         return maximize_ratio(relaxed, ratio, rows)
     except Imprecise:
@@ -96,13 +98,23 @@ class _Iteration:
         self.nudge = 0.0
         #: The least upper bound that is proven, and a point that shows the denominator's size.
         self.bound, self.near = math.inf, start
+        self._largest_denominator = max(ratio.denominator.extremes(*search.region.box)[1], TINY)
 
     def begin_at(self, relaxed: Solution) -> None:
         """Take the relaxation's optimum as a bound, and as the guess."""
         if relaxed.x is not None:
             self._tighten(relaxed.bound + abs(relaxed.bound) * NOISE)
+            if self.search.gap:
+                self._measure_denominator()
             if self.is_guess:
                 self.level, self.near = relaxed.bound, relaxed.x
+
+    def _measure_denominator(self) -> None:
+        """The closer the denominator's bound, the more a step within a gap proves."""
+        with suppress(Imprecise):
+            relaxation = self.search.linear_solver.relaxation
+            largest = relaxation.maximize(Query(self.ratio.denominator)).bound * (1 + FEASIBLE)
+            self._largest_denominator = min(self._largest_denominator, largest)
 
     def _tighten(self, bound: float) -> None:
         self.bound = min(self.bound, bound)
@@ -174,7 +186,7 @@ class _Iteration:
         if near is None or self._is_exact or not self._allowed:
             return NO_GAP
         # Any relative gap under 1 settles the sign of the step.
-        return Gap(0.3, 0.9 * self._allowed * self.ratio.denominator(near))
+        return Gap(0.3, 0.95 * self._allowed * self.ratio.denominator(near))
 
     def _step(self, gap: Gap) -> Solution:
         level = self.level + self.nudge
@@ -214,8 +226,7 @@ class _Iteration:
     def _note_bound(self, level: float, greatest_excess: float) -> None:
         floor = self.search.problem.floor(self.ratio.denominator)
         if greatest_excess <= 0:
-            largest = self.ratio.denominator.extremes(*self.search.region.box)[1]
-            self._tighten(level + greatest_excess / largest)
+            self._tighten(level + greatest_excess / self._largest_denominator)
         elif floor > 0:
             self._tighten(level + greatest_excess / floor)
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from pyomo_fuzzyfrac.numeric.criteria import Criterion, Ratio, holding
+from pyomo_fuzzyfrac.numeric.criteria import Criterion, Goal, Ratio, holding
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector, total
 from pyomo_fuzzyfrac.numeric.polyhedron import Row
 from pyomo_fuzzyfrac.numeric.query import Gap, Query, Solution
@@ -216,3 +216,21 @@ def restore(
             return Restored(x)
         pending = failed
     return Restored(x, obstacle)
+
+
+def is_in_scale(search: Search, goal: Goal, x: Vector) -> bool:
+    """Whether a continuous goal's degree resolves its value, as its range is not too wide."""
+    return not search.region.has_integers and all(
+        side.span * side.ratio.denominator(x)
+        <= STRIDE * search.region.size_at(side.ratio.numerator, x)
+        for side in goal.sides
+    )
+
+
+def stuck_goals(search: Search, goals: Sequence[Goal], optimum: Solution) -> list[Goal]:
+    """The goals that the duals of a max-min prove unable to rise without another falling."""
+    if optimum.duals is None or optimum.x is None:
+        return []
+    least = 1 / (STRIDE * len(goals))
+    held = (goal for goal, share in zip(goals, optimum.duals.tolist()) if share > least)
+    return [goal for goal in held if is_in_scale(search, goal, optimum.x)]

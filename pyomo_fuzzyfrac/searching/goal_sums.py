@@ -6,15 +6,18 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from pyomo_fuzzyfrac.fuzzy.memberships import Linear
+from pyomo_fuzzyfrac.numeric.criteria import Goal
 from pyomo_fuzzyfrac.numeric.forms import Vector, total
 from pyomo_fuzzyfrac.numeric.polyhedron import Row
 from pyomo_fuzzyfrac.numeric.projection import Projection
 from pyomo_fuzzyfrac.numeric.query import Solution
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.branch_and_bound import Tree
+from pyomo_fuzzyfrac.searching.efficiency import is_in_scale
 from pyomo_fuzzyfrac.searching.relaxation import GoalSum
 from pyomo_fuzzyfrac.searching.search import Incumbent, Search
-from pyomo_fuzzyfrac.tolerances import DEGREE, FEASIBLE, LOOSEST, ROUNDED, ROUNDING
+from pyomo_fuzzyfrac.tolerances import DEGREE, FEASIBLE, LOOSEST, ROUNDED, ROUNDING, STRIDE
 
 #: A gap that the solvers' own tolerances can leave open.
 _SOLVER_NOISE = ROUNDED
@@ -76,3 +79,12 @@ def _run(tree: Tree) -> Solution:
     is_closed = best.bound <= best.value + max(tree.gap, _SOLVER_NOISE) + 10 * ROUNDING
     status = Status.optimal if is_closed else Status.feasible
     return Solution(status, best.x, max(best.bound, best.value))
+
+
+def settles_degrees(search: Search, goals: Sequence[Goal], x: Vector) -> bool:
+    """Whether one LP weighs all the goals, so that at its optimum no degree can rise."""
+    if not all(g.is_linear and g.shape == Linear() and is_in_scale(search, g, x) for g in goals):
+        return False
+    size = search.region.size_at
+    worth = [g.weight * size(s.ratio.numerator, x) / s.span for g in goals for s in g.sides]
+    return bool(worth) and min(worth) * 100 * STRIDE > max(worth)

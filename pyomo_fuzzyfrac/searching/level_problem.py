@@ -10,6 +10,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from pyomo_fuzzyfrac.numeric.criteria import Least, LevelRow, reaching
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Row
@@ -25,7 +27,10 @@ from pyomo_fuzzyfrac.tolerances import DEGREE, FEASIBLE, LOOSEST, RESOLVED, STRI
 def maximize_least(
     search: Search, least: Least, rows: Sequence[Row] = (), start: Vector | None = None
 ) -> Solution:
-    """Maximise over the valid points that meet `rows` and every goal's limit."""
+    """Maximise over the valid points that meet `rows` and every goal's limit.
+
+    The duals, if known, are each goal's share in holding the least degree down. They add up to 1.
+    """
     x = start
     if x is None and search.open:
         x = search.valid_point([*rows, *reaching(least, 0.0)])
@@ -34,6 +39,7 @@ def maximize_least(
     low, high = -math.inf if x is None else least.value(x), 1.0
     gains: list[float] = []
     bisect = is_strict = False
+    duals = None
     # Each step asks for an accepted gap more. If that is out of reach, it is the bound.
     stride = max((1 - LOOSEST) * search.gap, DEGREE)
     while high - low > stride + DEGREE:
@@ -52,7 +58,9 @@ def maximize_least(
             return settled
         if step.x is None:
             return Solution(Status.infeasible)
-        y = step.x[:-1]
+        # Duals speak of the optimum only if the step was taken next to it.
+        is_near = least.is_linear or abs(step.x[-1]) <= FEASIBLE
+        y, duals = step.x[:-1], step.duals if is_near and step.is_proven else None
         is_whole_step = x is None or (least.is_linear and search.is_valid(y))
         if x is not None and not is_whole_step:
             y = search.best_between(least.value, x, y)
@@ -76,7 +84,9 @@ def maximize_least(
     assert x is not None
     search.backend.has_open_gap |= bool(search.gap) and high > low + 2 * DEGREE
     settled = settle(search, least, rows, x)
-    return settled if settled.x is None else replace(settled, bound=max(high, settled.bound))
+    if settled.x is None:
+        return settled
+    return replace(settled, bound=max(high, settled.bound), duals=duals if settled.x is x else None)
 
 
 def _ceiling(least: Least, level: float, surplus: float) -> float:
@@ -96,9 +106,10 @@ def _step(
     accepted: float,
 ) -> Solution:
     """The solution of one level problem, whose last variable is s."""
-    surplus = search.helper(0)
+    surplus, size = search.helper(0), search.region.size
     level_rows = least.level_rows(level)
-    pushed = [Row(row.form - surplus * _weight(search, row, near)) for row in level_rows]
+    weights = np.array([_weight(search, row, near) for row in level_rows])
+    pushed = [Row(row.form.with_column(size, -w)) for row, w in zip(level_rows, weights.tolist())]
     # The cap only keeps the problem bounded: it lies beyond every target.
     cap = 1 - level if least.is_straight else 2.0 if least.has_one_shape else 200.0
     # A clear surplus shows that the level can be reached, even if it is not the largest.
@@ -106,18 +117,22 @@ def _step(
     # Where s is not the gain in degree, its sign is what counts.
     accepted *= 1 - LOOSEST
     gap = Gap(accepted, accepted) if least.is_straight or not accepted else Gap(0.3, accepted / 2)
-    query = Query(
-        surplus, [*rows, *pushed], [(0.0 if witness is None else -math.inf, cap)], gap=gap
-    )
-    return search.solve(query, witness, enough)
+    bounds = 0.0 if witness is None else -math.inf, cap
+    query = Query(surplus, [*rows, *pushed], [bounds], gap=gap, with_duals=True)
+    step = search.solve(query, witness, enough)
+    if step.duals is None or not pushed:
+        return replace(step, duals=None)
+    owners = [place for place, goal in enumerate(least.goals) for _ in goal.sides]
+    shares = -step.duals[-len(pushed) :] * weights
+    return replace(step, duals=np.bincount(owners, shares, len(least.goals)).astype(float))
 
 
 def _weight(search: Search, row: LevelRow, near: Vector | None) -> float:
     """With w in proportion to D at the last point, s estimates the gain in degree."""
     region, denominator = search.region, row.denominator
-    typical = region.typical(denominator) + abs(denominator.constant)
     if denominator.is_constant:
         return row.rate * denominator.constant
+    typical = region.typical(denominator) + abs(denominator.constant)
     if near is None:
         return row.rate * typical * math.sqrt(denominator.columns.size)
     largest = STRIDE * typical * denominator.columns.size

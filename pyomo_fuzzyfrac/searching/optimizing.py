@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from pyomo_fuzzyfrac.numeric.criteria import Criterion, Ratio, holding
-from pyomo_fuzzyfrac.numeric.forms import Vector
+from pyomo_fuzzyfrac.numeric.forms import Vector, total
 from pyomo_fuzzyfrac.numeric.polyhedron import Row
-from pyomo_fuzzyfrac.numeric.query import Solution
+from pyomo_fuzzyfrac.numeric.query import Query, Solution
 from pyomo_fuzzyfrac.searching.dinkelbach import maximize_ratio
 from pyomo_fuzzyfrac.searching.level_problem import maximize_least
 from pyomo_fuzzyfrac.searching.search import Search
+from pyomo_fuzzyfrac.tolerances import RESOLVED
 
 
 def maximize(
@@ -32,6 +37,27 @@ def maximize(
     return optimum
 
 
+def _are_fixed(
+    search: Search, criteria: Sequence[Criterion], rows: Sequence[Row], x: Vector
+) -> bool:
+    """Whether the rows leave each criterion its value at `x`: a random blend can go neither way."""
+    region, blend = search.region, []
+    weights = np.random.default_rng(0).uniform(1, 2, len(criteria)).tolist()
+    for criterion, weight in zip(criteria, weights):
+        if not isinstance(criterion, Ratio) or criterion.below is not None:
+            return False
+        excess = criterion.excess(replace(criterion, cap=math.inf).value(x))
+        size = region.size_at(excess, x)
+        if region.is_whole(excess) and criterion.resolution(region, x) * RESOLVED < size:
+            return False
+        blend.append(excess * (weight / (size or 1)))
+    for sign in (1, -1):
+        y = search.solve(Query(total(blend) * sign, rows), x).x
+        if y is None or any(abs(form(y)) > search.least_gain(form, y) for form in blend):
+            return False
+    return True
+
+
 def maximize_in_order(
     search: Search,
     criteria: Sequence[Criterion],
@@ -46,4 +72,9 @@ def maximize_in_order(
             break
         start = optimum.x
         search = search if place else search.for_refining(start)
+        # The test costs two solves, so it follows stages 1, 2, 4, ..., if it can pay.
+        if len(criteria) - place > 4 and not place & (place + 1):
+            held = holding(criteria[: place + 1], start)
+            if _are_fixed(search, criteria[place + 1 :], [*rows, *held], start):
+                break
     return optimum, place

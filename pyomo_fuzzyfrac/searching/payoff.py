@@ -65,6 +65,7 @@ def _fill_rows(
 ) -> None:
     objectives = search.problem.objectives
     for first in objectives:
+        search.backend.say(f"payoff table, row '{first.name}'")
         order = [first, *(other for other in objectives if other is not first)]
         criteria: list[Criterion] = [objective.ratio for objective in order]
         while True:
@@ -74,7 +75,8 @@ def _fill_rows(
             if optimum.x is not None:
                 points[first] = start = optimum.x
                 table.best.setdefault(first, first.ratio.value(start))
-                table.worst = {o: min(map(o.ratio.value, table.points)) for o in objectives}
+                for o in objectives:
+                    table.worst[o] = min(table.worst.get(o, math.inf), o.ratio.value(start))
                 break
             endless = order[place]
             table.failures.setdefault(endless, optimum)

@@ -94,7 +94,9 @@ class Relaxation:
             value = self._helper(0.0, 1.0) if is_curved else progress
             term = Term(goal_sum, goal, goal.weight / weight, progress, value)
             self.terms.append(term)
-            for rank, side in enumerate(sorted(goal.sides, key=lambda s: s.progress(self._near))):
+            sides = goal.sides
+            sides = sorted(sides, key=lambda s: s.progress(self._near)) if len(sides) > 1 else sides
+            for rank, side in enumerate(sides):
                 added = self._add_side(progress, side)
                 if rank == 0 and len(added) == 1:
                     sharing[added[0].denominator].append((term, added[0]))
@@ -113,7 +115,11 @@ class Relaxation:
         helper, ratio = self._search.helper, side.ratio
         if ratio.is_linear:
             rate = side.span * ratio.denominator.constant
-            self._fixed_rows.append(Row(ratio.excess(side.limit) - helper(progress) * rate))
+            self._fixed_rows.append(
+                Row(
+                    ratio.excess(side.limit).with_column(self._search.region.size + progress, -rate)
+                )
+            )
             return []
         pivot = (ratio.pivot - side.limit) / side.span
         ranges = [(pivot, math.inf), (-math.inf, pivot)] if ratio.below else [(-math.inf, math.inf)]
@@ -157,8 +163,9 @@ class Relaxation:
 
     def form(self, goal_sum: GoalSum) -> Form:
         """The relaxed value of a sum."""
-        helper = self._search.helper
-        return total(helper(t.value) * t.share for t in self.terms if t.owner is goal_sum)
+        terms = [term for term in self.terms if term.owner is goal_sum and term.share]
+        columns = self._search.region.size + np.array([term.value for term in terms], dtype=np.intp)
+        return Form(columns, np.array([term.share for term in terms]))
 
     def query(self, objective: Form, rows: Sequence[Row], box: Box) -> Query:
         """The relaxation within a box."""

@@ -43,7 +43,9 @@ def shortfalls(search: Search, goals: Sequence[Goal], x: Vector) -> list[float]:
     """Each goal's weighted shortfall. One that is only rounding is zero, whatever its weight."""
     found = (goal.shortfall(x) for goal in goals)
     return [
-        goal.weight * short if short and short > _noise(search, goal, x, NOISE) else 0.0
+        goal.weight * short
+        if short > 0.5 or (short and short > _noise(search, goal, x, NOISE))
+        else 0.0
         for goal, short in zip(goals, found)
     ]
 
@@ -87,7 +89,9 @@ def minimize_shortfall(search: Search, goals: Sequence[Goal], holds: Holds, x: V
             return optimum
         x, settled = optimum.x, sum(shortfalls(search, stuck, optimum.x))
         after = sum(shortfalls(search, goals, x))
-        if after > before / (2 if search.gap else 100):
+        # One LP resolves the sum well if no goal in it can count for much more.
+        is_resolved = all(g.is_linear and g.weight < 100 * after for g in moving) and not search.gap
+        if is_resolved or after > before / (2 if search.gap else 100):
             break
     bound = min(max(optimum.bound, 0.0) + settled, after)
     moving, stuck = _in_view(search, goals, x)
