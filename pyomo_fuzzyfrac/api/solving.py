@@ -28,9 +28,11 @@ from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reading.records import Reading
 from pyomo_fuzzyfrac.reading.treatments import Treatment
+from pyomo_fuzzyfrac.reporting.progress import status_line
 from pyomo_fuzzyfrac.reporting.result import Result
 from pyomo_fuzzyfrac.searching.endings import MethodResult, NoPlan
 from pyomo_fuzzyfrac.searching.search import Search
+from pyomo_fuzzyfrac.solvers.garbage import with_collector_paused
 from pyomo_fuzzyfrac.transformations.recovering import (
     duals_of_originals,
     import_suffix,
@@ -60,6 +62,7 @@ def solve(
     tee: bool = False,
     mip_gap: float | None = None,
     warmstart: bool = False,
+    progress: bool | None = None,
 ) -> Result:
     """Solve the model, and load the plan into its variables if there is one.
 
@@ -68,18 +71,21 @@ def solve(
     name or a solver object, which gets `options`. `coefficients` is Rank(), Split() or Cut().
     `time_limit` is one budget in seconds for the whole call. `mip_gap` accepts a plan that is
     proven within that relative gap, or absolute one for degrees. With `warmstart`, a valid plan
-    in the variables is the start, and no worse one is returned.
+    in the variables is the start, and no worse one is returned. `progress` forces the line that
+    says what a long solve is doing on or off.
     """
     call = Call(model, solver, coefficients, time_limit, options, tee, mip_gap)
     suffixes = {name: import_suffix(model, name) for name in SUFFIXES}
     wanted = {name: suffix for name, suffix in suffixes.items() if suffix is not None}
-    result, found = solve_call(call, method, warmstart, wants_duals=bool(wanted))
+    with status_line(False if tee else progress) as call.backend.on_progress:
+        result, found = solve_call(call, method, warmstart, wants_duals=bool(wanted))
     for name in wanted.keys() & found.keys():
         wanted[name].clear()
         wanted[name].update(found[name])
     return result
 
 
+@with_collector_paused
 def solve_call(
     call: Call, method: Any, warmstart: bool, wants_duals: bool
 ) -> tuple[Result, dict[str, Any]]:

@@ -9,7 +9,7 @@ from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.methods.base import Method, MethodRun, check_option
 from pyomo_fuzzyfrac.numeric.query import Solution
 from pyomo_fuzzyfrac.numeric.status import Status
-from pyomo_fuzzyfrac.searching.efficiency import restore
+from pyomo_fuzzyfrac.searching.efficiency import Restored, restore
 from pyomo_fuzzyfrac.searching.endings import (
     MethodResult,
     NoPlan,
@@ -17,7 +17,7 @@ from pyomo_fuzzyfrac.searching.endings import (
     infeasible,
     no_maximum,
 )
-from pyomo_fuzzyfrac.searching.goal_sums import maximize_sum
+from pyomo_fuzzyfrac.searching.goal_sums import maximize_sum, settles_degrees
 from pyomo_fuzzyfrac.searching.relaxation import GoalSum
 from pyomo_fuzzyfrac.searching.search import Incumbent
 from pyomo_fuzzyfrac.tolerances import DEGREE, GLOBAL_GAP
@@ -45,7 +45,10 @@ class Additive(Method):
         if not any(goal.weight for goal in goals):
             raise ModelError("Every goal has weight 0. Give at least one a positive weight.")
         floors = [goal.shape.inverse(self.floor) if self.floor else 0.0 for goal in goals]
-        at_floor = [(goal.name, goal.rows(floor)) for goal, floor in zip(goals, floors)]
+        soft = set(search.problem.soft)  # The feasible set already holds their limits.
+        at_floor = [
+            (g.name, g.rows(floor)) for g, floor in zip(goals, floors) if floor or g not in soft
+        ]
         rows = [*aspired.held, *(row for _, own in at_floor for row in own)]
         mean = GoalSum(goals, shaped=True, floors=floors)
         search.watch(
@@ -59,18 +62,21 @@ class Additive(Method):
             reason = f" Here a limit is the floor, degree {self.floor:g}." * (self.floor > 0)
             raise NoPlan(Status.infeasible, f"{ending}{reason}")
 
+        search.backend.say("raising the mean degree")
         gap = max(self.gap, search.gap, 10 * DEGREE)
         optimum = maximize_sum(search, mean, aspired.held, start, gap)
         if optimum.x is None:
             raise no_maximum("The mean membership", optimum)
         run.record("raise the mean membership", mean.value(optimum.x), optimum.x)
 
-        raised = restore(search, [goal.criterion for goal in goals], optimum.x, aspired.held)
+        raised = Restored(optimum.x)
+        if not settles_degrees(search, goals, optimum.x):
+            raised = restore(search, [goal.criterion for goal in goals], optimum.x, aspired.held)
         if raised.obstacle is not None and goals[raised.obstacle[0]].weight > 0:
             raise no_maximum(
                 "The mean membership", Solution(Status.not_attained, None, optimum.bound)
             )
-        x, efficient, message = run.make_efficient(raised.x)
+        x, efficient, message = run.make_efficient(raised.x, raised.obstacle is None)
         value = mean.value(x)
         run.record("restore efficiency", value, x)
         if optimum.status is Status.feasible:

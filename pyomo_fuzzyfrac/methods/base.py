@@ -15,7 +15,7 @@ from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Row
 from pyomo_fuzzyfrac.numeric.problem import Objective
 from pyomo_fuzzyfrac.numeric.status import Status
-from pyomo_fuzzyfrac.searching.efficiency import restore
+from pyomo_fuzzyfrac.searching.efficiency import Restored, restore
 from pyomo_fuzzyfrac.searching.endings import MethodResult, StepRecord
 from pyomo_fuzzyfrac.searching.payoff import Aspirations, aspirations, find_ranges, given_limits
 from pyomo_fuzzyfrac.searching.search import Search
@@ -73,14 +73,22 @@ class MethodRun:
         incumbent = self.search.incumbent
         incumbent.x, incumbent.value = x, max(incumbent.value, incumbent.score(x))
 
-    def make_efficient(self, x: Vector) -> tuple[Vector, bool | None, str]:
+    def make_efficient(
+        self, x: Vector, is_settled: bool = False
+    ) -> tuple[Vector, bool | None, str]:
         """A Pareto-optimal point no worse than `x`; or False, and why there is none.
 
+        `is_settled` says that no degree can rise without another falling.
         Where an accepted gap was used, the point is not proven to be one, which gives None.
         """
         self.keep(x)
         problem = self.search.problem
-        restored = restore(self.search, problem.criteria, x)
+        self.search.backend.say("making the plan Pareto-optimal")
+        # Then only an objective that is at its target can still gain.
+        if is_settled and all(self._is_short(objective, x) for objective in problem.objectives):
+            restored = Restored(x)
+        else:
+            restored = restore(self.search, problem.criteria, x)
         if restored.obstacle is None:
             return restored.x, None if self.search.is_approximate else True, ""
         place, optimum = restored.obstacle
@@ -90,6 +98,10 @@ class MethodRun:
             f"can be improved {ending} at no cost to the other goals. Bound the variables."
         )
         return restored.x, False, message
+
+    def _is_short(self, objective: Objective, x: Vector) -> bool:
+        excess = objective.ratio.excess(self.targets[objective])
+        return excess(x) < -10 * self.search.least_gain(excess, x)
 
     def cut_short(self, message: str) -> MethodResult:
         """The outcome of a run that a limit or Ctrl-C ended."""

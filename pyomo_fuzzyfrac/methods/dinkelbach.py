@@ -53,6 +53,7 @@ def optimize_lone(
     rows = [row for _, own in limits for row in own]
     if start is None or limits:
         start = run.start_within(objective.ratio.value, rows)
+    search.backend.say(f"optimising '{objective.name}'")
     optimum = maximize(
         search,
         objective.ratio,

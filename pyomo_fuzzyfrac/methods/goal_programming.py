@@ -11,6 +11,7 @@ from pyomo_fuzzyfrac.numeric.criteria import Goal, Side
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.endings import MethodResult, NoPlan, imprecision, infeasible
+from pyomo_fuzzyfrac.searching.goal_sums import settles_degrees
 from pyomo_fuzzyfrac.searching.payoff import find_ranges
 from pyomo_fuzzyfrac.searching.search import Incumbent
 from pyomo_fuzzyfrac.searching.shortfalls import Holds, minimize_shortfall, shortfalls
@@ -45,6 +46,7 @@ class GoalProgramming(Method):
         x = min([x, *search.seen], key=lambda x: [shortfall(level, x) for level in levels])
         for priority, level in zip(priorities, levels):
             search.incumbent = Incumbent(x=x, value=math.inf)
+            search.backend.say(f"priority {priority:g}")
             optimum = minimize_shortfall(search, level, holds, x)
             if optimum.x is None:
                 raise NoPlan(
@@ -59,7 +61,10 @@ class GoalProgramming(Method):
             run.record(f"priority {priority:g}", shortfall(level, x), x)
 
         search.incumbent = Incumbent()
-        x, efficient, message = run.make_efficient(x)
+        is_whole = len(levels) == 1 and len(goals) == len(search.problem.criteria)
+        x, efficient, message = run.make_efficient(
+            x, is_whole and settles_degrees(search, goals, x)
+        )
         value = shortfall(goals, x)
         run.record("restore efficiency", value, x)
         if status is Status.feasible:

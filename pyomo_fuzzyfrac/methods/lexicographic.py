@@ -55,6 +55,7 @@ class Lexicographic(Method):
             search.incumbent.score = score
             if x is not None:
                 run.keep(x)
+            search.backend.say(f"optimising '{goal.name}'")
             optimum = maximize(search, criterion, rows, x)
             if optimum.status is Status.infeasible:
                 raise infeasible(search, limits)

@@ -51,6 +51,7 @@ class Parametric(Method):
             x = found if x is None else x
         weights, smallest = _weights(search, aspired, x), _smallest_denominator(search)
 
+        search.backend.say("parametric steps")
         for _ in range(_MOST_STEPS):
             if search.is_approximate and run.history:
                 break

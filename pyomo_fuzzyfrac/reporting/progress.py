@@ -2,21 +2,58 @@
 
 from __future__ import annotations
 
+import os
 import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from importlib.util import find_spec
 from typing import Any
 
 
-def progress_bar(wanted: bool | None, total: int | None, unit: str) -> Any:
+def _is_shown(wanted: bool | None) -> bool:
+    is_watched = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
+    return is_watched if wanted is None else wanted
+
+
+def progress_bar(wanted: bool | None, total: int | None, unit: str, **settings: Any) -> Any:
     """A tqdm bar. Unless asked for, it shows only in a terminal or notebook, after a second."""
-    in_notebook = "ipykernel" in sys.modules
     # tqdm.auto warns in a notebook that has no widgets.
-    if in_notebook and find_spec("ipywidgets"):
+    if "ipykernel" in sys.modules and find_spec("ipywidgets"):
         from tqdm.auto import tqdm
     else:
         from tqdm import tqdm
-    is_watched = in_notebook or bool(sys.stderr and sys.stderr.isatty())
-    shown = is_watched if wanted is None else wanted
-    return tqdm(
-        total=total, unit=f" {unit}", disable=not shown, delay=0 if wanted else 1, leave=False
-    )
+    settings = {"delay": 0 if wanted else 1, "leave": False, **settings}
+    return tqdm(total=total, unit=f" {unit}", disable=not _is_shown(wanted), **settings)
+
+
+@contextmanager
+def status_line(wanted: bool | None) -> Iterator[Callable[[str], None] | None]:
+    """A function that shows what a solve is doing, unless asked for only after two seconds."""
+    if not _is_shown(wanted):
+        yield None
+        return
+    with ExitStack() as stack:
+        # Plugins redirect the standard streams while they solve, so the line needs its own.
+        stream: Any = sys.stderr
+        if stream is sys.__stderr__:
+            copy = os.fdopen(os.dup(stream.fileno()), "w", errors="replace")
+            stream = stack.enter_context(copy)
+        look = {"bar_format": "{elapsed} {desc}", "file": stream, "delay": 0 if wanted else 2}
+        bar = stack.enter_context(
+            progress_bar(wanted, None, "", desc="reading", miniters=0, **look)
+        )
+        done = threading.Event()
+
+        def tick() -> None:
+            while not done.wait(0.5):
+                bar.update(0)
+
+        def show(text: str) -> None:
+            bar.set_description_str(text, refresh=bool(wanted))
+
+        clock = threading.Thread(target=tick, daemon=True)
+        clock.start()
+        stack.callback(clock.join)
+        stack.callback(done.set)
+        yield show
