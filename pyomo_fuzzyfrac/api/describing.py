@@ -9,10 +9,10 @@ from typing import Any
 from pyomo_fuzzyfrac.api.call import Call
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.formulating.formulation import Formulation, row_bounds
+from pyomo_fuzzyfrac.fuzzy.evaluating import evaluate
 from pyomo_fuzzyfrac.fuzzy.numbers import FuzzyNumber
 from pyomo_fuzzyfrac.methods.base import MethodRun
 from pyomo_fuzzyfrac.numeric.forms import Vector
-from pyomo_fuzzyfrac.reading.coefficients import evaluate
 from pyomo_fuzzyfrac.reading.records import Reading
 from pyomo_fuzzyfrac.reading.steps import step_of
 from pyomo_fuzzyfrac.reporting.result import GoalLine

@@ -7,8 +7,8 @@ from typing import Any
 from pyomo.core import Objective
 
 from pyomo_fuzzyfrac.errors import DenominatorError, ModelError
+from pyomo_fuzzyfrac.fuzzy.evaluating import evaluate
 from pyomo_fuzzyfrac.fuzzy.numbers import FuzzyNumber, is_number
-from pyomo_fuzzyfrac.reading.coefficients import evaluate
 from pyomo_fuzzyfrac.reading.steps import origins, steps_of
 
 

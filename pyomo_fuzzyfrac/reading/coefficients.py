@@ -10,16 +10,11 @@ from typing import Any
 from pyomo.core.expr import numeric_expr as nodes
 from pyomo.core.expr.numvalue import native_types, value
 
-from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.fuzzy.evaluating import fuzzy_values, number_of
+from pyomo_fuzzyfrac.fuzzy.folding import Fold, is_node
 from pyomo_fuzzyfrac.fuzzy.leaf import FuzzyLeaf
-from pyomo_fuzzyfrac.fuzzy.numbers import FuzzyNumber, Interval, is_number, total
+from pyomo_fuzzyfrac.fuzzy.numbers import FuzzyNumber, is_number
 from pyomo_fuzzyfrac.fuzzy.rankings import Ranking
-from pyomo_fuzzyfrac.reading.affine import equals
-from pyomo_fuzzyfrac.reading.folding import Fold, is_node
-
-
-def _number_of(leaf: Any) -> FuzzyNumber:
-    return leaf if isinstance(leaf, FuzzyNumber) else leaf.value
 
 
 def fuzzy_leaves(coefficients: Iterable[Any]) -> Iterator[Any]:
@@ -38,7 +33,7 @@ def fuzzy_leaves(coefficients: Iterable[Any]) -> Iterator[Any]:
 
 def fuzzy_numbers(coefficients: Iterable[Any]) -> Iterator[FuzzyNumber]:
     """The fuzzy numbers that occur in the coefficients."""
-    return map(_number_of, fuzzy_leaves(list(coefficients)))
+    return map(number_of, fuzzy_leaves(list(coefficients)))
 
 
 def is_fuzzy(*coefficients: Any) -> bool:
@@ -81,7 +76,7 @@ def ranks(ranking: Ranking) -> Fold:
             return _plain(lambda: node._apply_operation(arguments))
         return node.create_node_with_local_data(tuple(arguments))
 
-    return Fold(lambda x: ranking(_number_of(x)) if isinstance(x, FuzzyLeaf) else x, rebuilt)
+    return Fold(lambda x: ranking(number_of(x)) if isinstance(x, FuzzyLeaf) else x, rebuilt)
 
 
 def cut_ends(alpha: float) -> Fold:
@@ -89,7 +84,7 @@ def cut_ends(alpha: float) -> Fold:
     as_number = fuzzy_values()
 
     def leaf_ends(leaf: Any) -> tuple[Any, Any]:
-        return _number_of(leaf)._ends(alpha) if isinstance(leaf, FuzzyLeaf) else (leaf, leaf)
+        return number_of(leaf)._ends(alpha) if isinstance(leaf, FuzzyLeaf) else (leaf, leaf)
 
     def node_ends(node: Any, parts: list[tuple[Any, Any]]) -> tuple[Any, Any]:
         if all(low is argument for (low, _), argument in zip(parts, node.args)):
@@ -125,44 +120,3 @@ def _extremes(candidates: list[Any]) -> tuple[Any, Any]:
         return min(candidates), max(candidates)
     arguments = tuple(candidates)
     return nodes.NPV_MinExpression(arguments), nodes.NPV_MaxExpression(arguments)
-
-
-def evaluate(expression: Any) -> FuzzyNumber:
-    """The expression as a fuzzy number, at the values that its variables and Params hold."""
-    result = fuzzy_values()(expression)
-    return result if isinstance(result, FuzzyNumber) else Interval(result, result)
-
-
-def fuzzy_values() -> Fold:
-    """Gives expressions as fuzzy numbers, or as plain ones if they are crisp."""
-    return Fold(_leaf_value, _node_value)
-
-
-def _leaf_value(leaf: Any) -> Any:
-    if isinstance(leaf, FuzzyLeaf):
-        return _number_of(leaf)
-    present = value(leaf, exception=False)
-    if present is None:
-        raise ModelError(
-            f"'{leaf}' has no value. Solve the model first, "
-            "and call ff.recover if it was transformed."
-        )
-    return present
-
-
-def _node_value(item: Any, arguments: list[Any]) -> Any:
-    if not any(isinstance(argument, FuzzyNumber) for argument in arguments):
-        return item._apply_operation(arguments)
-    if isinstance(item, nodes.SumExpression):
-        fuzzy = [argument for argument in arguments if isinstance(argument, FuzzyNumber)]
-        return total(fuzzy) + sum(a for a in arguments if not isinstance(a, FuzzyNumber))
-    if isinstance(item, nodes.ProductExpression) and any(equals(a, 0) for a in arguments):
-        return 0.0  # Most variables of a large plan are zero.
-    arithmetic = nodes.ProductExpression, nodes.DivisionExpression, nodes.NegationExpression
-    is_power = isinstance(item, nodes.PowExpression) and is_number(arguments[1])
-    if is_power or isinstance(item, arithmetic) or item.is_named_expression_type():
-        return item._apply_operation(arguments)
-    raise ModelError(
-        f"The cuts of {item} are not known: fuzzy numbers can be added, subtracted, multiplied, "
-        "divided and raised to a power. Compute this number beforehand, or use Rank()."
-    )

@@ -11,9 +11,9 @@ from pyomo.core.expr.compare import compare_expressions
 from pyomo.core.expr.numvalue import native_types
 from pyomo.repn import generate_standard_repn
 
+from pyomo_fuzzyfrac.fuzzy.folding import Fold, is_node
 from pyomo_fuzzyfrac.fuzzy.numbers import FuzzyNumber, StraightNumber, is_number
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient, equals, merged
-from pyomo_fuzzyfrac.reading.folding import Fold, is_node
 from pyomo_fuzzyfrac.tolerances import LAST_PLACE
 
 #: What a part of an expression is, from the simplest up: free of variables, in fixed ones alone,

@@ -37,7 +37,7 @@ def status_line(wanted: bool | None) -> Iterator[Callable[[str], None] | None]:
         # Plugins redirect the standard streams while they solve, so the line needs its own.
         stream: Any = sys.stderr
         if stream is sys.__stderr__:
-            copy = os.fdopen(os.dup(stream.fileno()), "w", errors="replace")
+            copy = os.fdopen(os.dup(sys.stderr.fileno()), "w", errors="replace")
             stream = stack.enter_context(copy)
         look = {"bar_format": "{elapsed} {desc}", "file": stream, "delay": 0 if wanted else 2}
         bar = stack.enter_context(
