@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -12,7 +13,8 @@ from pyomo.core.base.indexed_component import IndexedComponent
 from pyomo.core.base.initializer import Initializer
 
 from pyomo_fuzzyfrac.components.declaring import is_scalar, removed_on_error
-from pyomo_fuzzyfrac.components.fuzzy_data import entries_by_index, to_fuzzy
+from pyomo_fuzzyfrac.components.fuzzy_data import EntryReader
+from pyomo_fuzzyfrac.components.text import Notation
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.fuzzy.leaf import FuzzyLeaf
 from pyomo_fuzzyfrac.fuzzy.numbers import FuzzyNumber, Interval
@@ -41,7 +43,7 @@ class FuzzyParamData(ComponentData, FuzzyLeaf):
     def set_value(self, entry: Any) -> None:
         """Replace the fuzzy number, in every expression that uses this entry."""
         try:
-            number = entry.value if isinstance(entry, FuzzyParamData) else to_fuzzy(entry)
+            number = self.parent_component()._reader(self).fuzzy(entry)
         except ModelError as error:
             raise ModelError(f"FuzzyParam '{self.name}': {error}") from None
         if self._number is not None and self._number != number:
@@ -62,7 +64,8 @@ class FuzzyParam(IndexedComponent):
     """Fuzzy data, scalar or indexed. Values can be reassigned between solves.
 
     An entry is a fuzzy number, a plain number, a tuple of 2, 3 or 4 numbers, or text such as
-    "(3, 5, 7)". `initialize` is one entry for all indices, a rule, a dict, a pandas frame or
+    "(3, 5, 7)" or "10-12", whose numbers have the separators `decimal` and `thousands`.
+    `initialize` is one entry for all indices, a rule, a dict, a pandas frame or
     series, or a list or NumPy array in the order of the index set. `default` is an entry or a
     rule for the indices that `initialize` leaves out.
     """
@@ -70,13 +73,24 @@ class FuzzyParam(IndexedComponent):
     _ComponentDataClass = FuzzyParamData
     _constructed: bool
     _data: dict[Any, Any]
+    # Also for models that were pickled without them.
+    _notation = Notation()
+    _has_warned = False
 
     def __new__(cls, *args: Any, **kwargs: Any) -> Any:
         if cls is FuzzyParam:
             cls = ScalarFuzzyParam if is_scalar(args) else IndexedFuzzyParam
         return super().__new__(cls)
 
-    def __init__(self, *args: Any, default: Any = None, **kwargs: Any) -> None:
+    def __init__(
+        self,
+        *args: Any,
+        default: Any = None,
+        decimal: str = ".",
+        thousands: str | None = None,
+        **kwargs: Any,
+    ) -> None:
+        self._notation = Notation(decimal, thousands)
         self._initial = self._pop_from_kwargs("FuzzyParam", kwargs, ("rule", "initialize"), None)
         self._default = default
         kwargs.pop("mutable", None)  # It always is.
@@ -84,6 +98,14 @@ class FuzzyParam(IndexedComponent):
         self._revision = 0
         kwargs.setdefault("ctype", FuzzyParam)
         IndexedComponent.__init__(self, *args, **kwargs)
+
+    def _reader(self, owner: Any) -> EntryReader:
+        def warn(doubt: str) -> None:
+            if not self._has_warned:
+                self._has_warned = True
+                warnings.warn(f"FuzzyParam '{owner.name}': {doubt}", stacklevel=2)
+
+        return EntryReader(self._notation, warn)
 
     def set_default(self, default: Any) -> None:
         """Set the entry for indices that have no value of their own."""
@@ -112,7 +134,7 @@ class FuzzyParam(IndexedComponent):
         entries = None
         if self.is_indexed() or isinstance(source, dict):
             try:
-                entries = entries_by_index(source, self.index_set())
+                entries = self._reader(self).by_index(source, self.index_set())
             except ModelError as error:
                 raise ModelError(f"FuzzyParam '{self.name}': {error}") from None
         before = [(data, data._number) for data in self._data.values()], self._revision
