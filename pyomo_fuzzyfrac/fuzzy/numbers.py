@@ -89,7 +89,7 @@ class FuzzyNumber(FuzzyLeaf):
             return 1 / self**-exponent
         if exponent != int(exponent) and self._ends(0.0)[0] < 0:
             raise ModelError(f"{self} takes negative values, so it has no power {exponent}.")
-        return _derived(_power_ends, (self, Interval(exponent, exponent)))
+        return derived(_power_ends, (self, Interval(exponent, exponent)))
 
     def __eq__(self, other: Any) -> Any:
         if isinstance(other, FuzzyNumber):
@@ -280,7 +280,7 @@ class _CurvedNumber(FuzzyNumber):
         return f"FuzzyNumber(support=[{a:.6g}, {d:.6g}], core=[{b:.6g}, {c:.6g}])"
 
 
-def _derived(
+def derived(
     operation: Callable[..., Ends], operands: Sequence[FuzzyNumber], linear: bool = False
 ) -> FuzzyNumber:
     """The simplest number whose every cut is `operation` of the operands' cuts."""
@@ -302,11 +302,11 @@ def total(numbers: Sequence[FuzzyNumber]) -> FuzzyNumber:
         # Flattening makes the cuts of a long sum of curved numbers quick to find.
         nested = isinstance(number, _CurvedNumber) and number._operation is _sum_ends
         flat.extend(number._operands if nested and len(number._operands) < 100 else (number,))
-    return _derived(_sum_ends, flat, linear=True)
+    return derived(_sum_ends, flat, linear=True)
 
 
 def _product(a: FuzzyNumber, b: FuzzyNumber) -> FuzzyNumber:
-    return _derived(_product_ends, (a, b), linear=is_crisp(a) or is_crisp(b))
+    return derived(_product_ends, (a, b), linear=is_crisp(a) or is_crisp(b))
 
 
 def _quotient(a: FuzzyNumber, b: FuzzyNumber) -> FuzzyNumber:
@@ -315,7 +315,7 @@ def _quotient(a: FuzzyNumber, b: FuzzyNumber) -> FuzzyNumber:
         raise DenominatorError(
             f"Cannot divide by {b}, which can be zero. A divisor must keep to one side of zero."
         )
-    return _derived(_quotient_ends, (a, b), linear=is_crisp(b))
+    return derived(_quotient_ends, (a, b), linear=is_crisp(b))
 
 
 def _span(values: Sequence[float]) -> Ends:

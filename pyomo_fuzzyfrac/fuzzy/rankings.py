@@ -26,6 +26,15 @@ def _weighted_cuts(number: FuzzyNumber) -> Iterator[tuple[float, float, float]]:
         yield weight / 2, *number._ends((node + 1) / 2)
 
 
+def expected_interval(number: FuzzyNumber) -> tuple[float, float]:
+    """The means over all cuts of the lower end, and of the upper one."""
+    if isinstance(number, StraightNumber):
+        a, b, c, d = number._corners
+        return (a + b) / 2, (c + d) / 2
+    cuts = list(_weighted_cuts(number))
+    return sum(w * lower for w, lower, _ in cuts), sum(w * upper for w, _, upper in cuts)
+
+
 def roubens(number: FuzzyNumber) -> float:
     """The mean over all cuts of the cut's middle: the mean of a trapezoid's four corners."""
     if isinstance(number, StraightNumber):

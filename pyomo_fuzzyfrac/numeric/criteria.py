@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from pyomo_fuzzyfrac.fuzzy.corners import extreme_corner
 from pyomo_fuzzyfrac.fuzzy.memberships import Linear, Membership
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
@@ -30,48 +32,70 @@ class LevelRow:
 class Ratio:
     """numerator / denominator, with a denominator that is never negative.
 
-    The end of a fuzzy ratio changes its denominator where the numerator changes sign. Then
-    `below` is the ratio that applies under the value `pivot`.
+    The end of a fuzzy ratio is a different plain ratio at different values. `lower` has those
+    that apply under some pivots, and `changes` those parts that also depend on the point.
     """
 
     numerator: Form
     denominator: Form = field(default_factory=lambda: _ONE)
-    below: Ratio | None = None
-    pivot: float = 0.0
+    #: Each pivot, from the highest down, with the ratio that applies under it.
+    lower: tuple[tuple[float, Ratio], ...] = ()
     #: The greatest value that is worth having.
     cap: float = math.inf
+    #: Additions to numerator and denominator, each made where it moves the ratio in `direction`.
+    changes: tuple[tuple[Form, Form], ...] = ()
+    direction: float = -1.0
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is one form over another throughout."""
+        return not self.lower and not self.changes
 
     @property
     def is_linear(self) -> bool:
         """Whether it is an affine function of the variables."""
-        return self.below is None and self.denominator.is_constant
-
-    @property
-    def pieces(self) -> tuple[Ratio, ...]:
-        """The plain ratios that it is made of, the higher one first."""
-        return (self,) if self.below is None else (self._above, self.below)
+        return self.is_plain and self.denominator.is_constant
 
     @cached_property
-    def _above(self) -> Ratio:
-        return Ratio(self.numerator, self.denominator)
+    def pieces(self) -> tuple[Ratio, ...]:
+        """The ratios that apply between the pivots, the highest first."""
+        if not self.lower:
+            return (self,)
+        return replace(self, lower=(), cap=math.inf), *(piece for _, piece in self.lower)
+
+    @property
+    def pivots(self) -> list[float]:
+        """The values between the pieces."""
+        return [pivot for pivot, _ in self.lower]
 
     def at(self, level: float) -> Ratio:
-        """The plain ratio that decides whether `level` is reached."""
-        return self if self.below is None else self.pieces[0 if level >= self.pivot else -1]
+        """The piece that decides whether `level` is reached."""
+        return self.pieces[sum(level < pivot for pivot in self.pivots)] if self.lower else self
 
     def value(self, x: Vector) -> float:
         """The value at `x`; NaN where the denominator is zero."""
+        if self.lower:
+            pivots = self.pivots
+            place = bisect(
+                range(len(pivots)), False, key=lambda k: self.pieces[k].value(x) >= pivots[k]
+            )
+            return min(self.pieces[place].value(x), self.cap)
         top, bottom = self.numerator(x), self.denominator(x)
-        if self.below is not None and top < self.pivot * bottom:
-            top, bottom = self.below.numerator(x), self.below.denominator(x)
+        if self.changes:
+            changes = [(n(x), d(x)) for n, d in self.changes]
+            return min(extreme_corner(top, bottom, changes, self.direction)[0], self.cap)
         return min(top / bottom, self.cap) if bottom > 0 else math.nan
 
     def excess(self, level: float) -> Form:
-        """N − level·D, which has the sign of value − level."""
+        """N − level·D, which has the sign of value − level. Changes must lower the ratio."""
         ratio = self.at(level)
         if ratio.denominator.is_constant:
-            return ratio.numerator.shifted(-level * ratio.denominator.constant)
-        return ratio.numerator - ratio.denominator * level
+            form = ratio.numerator.shifted(-level * ratio.denominator.constant)
+        else:
+            form = ratio.numerator - ratio.denominator * level
+        if not ratio.changes or ratio.direction > 0:
+            return form
+        return replace(form, kinks=tuple(top - bottom * level for top, bottom in ratio.changes))
 
     def resolution(self, region: Polyhedron, x: Vector) -> float:
         """The least gain in N − θ·D over the point `x` that an optimum must not miss."""
@@ -94,9 +118,13 @@ class Ratio:
         return [LevelRow(self.excess(level), self.at(level).denominator)]
 
     def __neg__(self) -> Ratio:
-        if self.below is None:
+        if self.is_plain:
             return Ratio(-self.numerator, self.denominator)
-        return Ratio(-self.below.numerator, self.below.denominator, -self._above, -self.pivot)
+        if not self.lower:
+            changes = tuple((-top, bottom) for top, bottom in self.changes)
+            return Ratio(-self.numerator, self.denominator, (), math.inf, changes, -self.direction)
+        first, *others = (-piece for piece in reversed(self.pieces))
+        return replace(first, lower=tuple(zip([-p for p in reversed(self.pivots)], others)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -180,7 +208,9 @@ class Goal:
         """What orders points as the degree does, in the goal's own units if it has one side."""
         if len(self.sides) == 1:
             ratio, cap = self.sides[0].ratio, self.sides[0].target
-            return Ratio(ratio.numerator, ratio.denominator, ratio.below, ratio.pivot, cap)
+            return Ratio(
+                ratio.numerator, ratio.denominator, ratio.lower, cap, ratio.changes, ratio.direction
+            )
         return Least([replace(self, shape=Linear())])
 
 

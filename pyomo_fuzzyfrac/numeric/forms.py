@@ -31,6 +31,9 @@ class Form:
     constant: float = 0.0
     #: The sizes of terms that all but cancelled in making it. Their rounding errors remain.
     cancelled: Form | None = None
+    #: Each adds the lesser of itself and zero, which makes the form concave. So a form that has
+    #: them can be maximised or bounded from below, but not negated.
+    kinks: tuple[Form, ...] = ()
 
     @staticmethod
     def of_column(column: int) -> Form:
@@ -40,12 +43,15 @@ class Form:
     @property
     def is_constant(self) -> bool:
         """Whether no variable occurs in it."""
-        return self.columns.size == 0
+        return self.columns.size == 0 and not self.kinks
 
     def __call__(self, x: Vector) -> float:
+        value = self.constant
+        for kink in self.kinks:
+            value += min(kink(x), 0.0)
         if not self.columns.size:
-            return self.constant
-        return float(np.add.reduce(self.coefficients * x[self.columns])) + self.constant
+            return value
+        return float(np.add.reduce(self.coefficients * x[self.columns])) + value
 
     def magnitude(self, x: Vector) -> float:
         """The sum of the terms' sizes, against which rounding errors are measured."""
@@ -73,8 +79,9 @@ class Form:
         """The least and the greatest value over a box."""
         at_lower = self.coefficients * lower[self.columns]
         at_upper = self.coefficients * upper[self.columns]
+        kinked = sum(min(kink.extremes(lower, upper)[0], 0.0) for kink in self.kinks)
         return (
-            float(np.minimum(at_lower, at_upper).sum()) + self.constant,
+            float(np.minimum(at_lower, at_upper).sum()) + self.constant + kinked,
             float(np.maximum(at_lower, at_upper).sum()) + self.constant,
         )
 
@@ -92,12 +99,14 @@ class Form:
         """The form plus a term in a column that it does not have."""
         columns = np.concatenate((self.columns, (column,)))
         coefficients = np.concatenate((self.coefficients, (coefficient,)))
-        return Form(columns, coefficients, self.constant, self.cancelled)
+        return Form(columns, coefficients, self.constant, self.cancelled, self.kinks)
 
     def __add__(self, other: Form | float) -> Form:
         if isinstance(other, Form):
             return total((self, other))
-        return Form(self.columns, self.coefficients, self.constant + other, self.cancelled)
+        return Form(
+            self.columns, self.coefficients, self.constant + other, self.cancelled, self.kinks
+        )
 
     def __sub__(self, other: Form | float) -> Form:
         return self + -other
@@ -106,7 +115,11 @@ class Form:
         if factor == 0:
             return Form()
         cancelled = None if self.cancelled is None else self.cancelled * abs(factor)
-        return Form(self.columns, self.coefficients * factor, self.constant * factor, cancelled)
+        assert factor > 0 or not self.kinks
+        kinks = tuple(kink * factor for kink in self.kinks) if self.kinks else ()
+        return Form(
+            self.columns, self.coefficients * factor, self.constant * factor, cancelled, kinks
+        )
 
     def __neg__(self) -> Form:
         return self * -1.0
@@ -121,7 +134,7 @@ def total(forms: Iterable[Form]) -> Form:
     if bulk > 10 * abs(constant):
         lost.append(Form(constant=bulk))
         constant *= abs(constant) > LAST_PLACE * bulk
-    varying = [form for form in forms if not form.is_constant] or forms or [Form()]
+    varying = [form for form in forms if form.columns.size] or forms or [Form()]
     columns, sums = varying[0].columns, varying[0].coefficients
     if len(varying) > 1 and columns.size:
         columns, sums, sizes = _merged(varying)
@@ -131,7 +144,8 @@ def total(forms: Iterable[Form]) -> Form:
             kept = np.abs(sums) > ROUNDING * sizes
             columns, sums = columns[kept], sums[kept]
     cancelled = total(lost) if len(lost) > 1 else next(iter(lost), None)
-    return Form(columns, sums, constant + 0.0, cancelled)
+    kinks = tuple(kink for form in forms for kink in form.kinks)
+    return Form(columns, sums, constant + 0.0, cancelled, kinks)
 
 
 def _merged(forms: list[Form]) -> tuple[Indices, Vector, Vector]:

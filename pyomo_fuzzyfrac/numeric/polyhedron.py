@@ -121,7 +121,7 @@ class Polyhedron:
 
     def typical(self, form: Form) -> float:
         """The size of a typical term of the form: what "small" is measured against."""
-        if form.is_constant:
+        if not form.columns.size:
             return abs(form.constant)
         return float(np.exp(np.log(self.terms(form)).mean()))
 
@@ -131,19 +131,26 @@ class Polyhedron:
 
     def size_at(self, form: Form, x: Vector) -> float:
         """The size of the form's terms at `x`. Where all are zero, that of one of the smallest."""
-        if form.is_constant:
-            return 0.0
+        if not form.columns.size:
+            return sum(self.size_at(kink, x) for kink in form.kinks)
         sizes = np.abs(form.coefficients)
         at_x = np.add.reduce(sizes * np.abs(x[form.columns]))
         return float(at_x + np.minimum.reduce(sizes * self.scale[form.columns]))
 
     def is_whole(self, form: Form) -> bool:
         """Whether the form depends on integer variables, and on no others."""
-        return self.has_integers and not form.is_constant and bool(self.integer[form.columns].all())
+        return (
+            self.has_integers
+            and not form.is_constant
+            and not form.kinks
+            and bool(self.integer[form.columns].all())
+        )
 
     def noise(self, form: Form, x: Vector) -> float:
         """How far the form's value at a solver's point `x` may be from the exact one."""
-        moving = form.part(~self.integer[form.columns]) if self.has_integers else form
+        moving = (
+            form.part(~self.integer[form.columns]) if self.has_integers and not form.kinks else form
+        )
         return NOISE * self.size_at(moving, x) + form.rounding(x)
 
     def resolution(self, form: Form, x: Vector) -> float:
@@ -182,7 +189,7 @@ class Polyhedron:
     def step(self, form: Form) -> float | None:
         """The step between the form's values, if it depends on integer variables alone."""
         form = self.in_integers(form)
-        if not self.integer[form.columns].all():
+        if form.kinks or not self.integer[form.columns].all():
             return None
         return (
             common_step(np.append(form.coefficients, form.constant)) if form.constant else form.step

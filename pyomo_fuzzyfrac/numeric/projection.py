@@ -60,8 +60,8 @@ class Projection:
 
     def ratio(self, ratio: Ratio) -> Ratio:
         """The same ratio, in y and t."""
-        below = None if ratio.below is None else self.ratio(ratio.below)
-        return Ratio(self.form(ratio.numerator), self.form(ratio.denominator), below, ratio.pivot)
+        lower = tuple((pivot, self.ratio(piece)) for pivot, piece in ratio.lower)
+        return Ratio(self.form(ratio.numerator), self.form(ratio.denominator), lower)
 
     def goal(self, goal: Goal) -> Goal:
         """The same goal, in y and t."""

@@ -97,3 +97,25 @@ class Solution:
 
 INFEASIBLE = Solution(Status.infeasible)
 UNBOUNDED = Solution(Status.unbounded, bound=math.inf)
+
+
+def without_kinks(region: Polyhedron, query: Query) -> Query:
+    """The same query with a further helper for each kink, which stays below it and below zero."""
+    if not query.objective.kinks and not any(row.form.kinks for row in query.rows):
+        return query
+    helpers, added = list(query.helpers), []
+
+    def straight(form: Form) -> Form:
+        kinks, form = form.kinks, replace(form, kinks=())
+        for kink in kinks:
+            column, size = region.size + len(helpers), region.typical(kink) or 1.0
+            helpers.append((-math.inf, 0.0))
+            added.append(Row(kink.with_column(column, -size)))
+            form = form.with_column(column, size)
+        return form
+
+    objective, rows = (
+        straight(query.objective),
+        [replace(r, form=straight(r.form)) for r in query.rows],
+    )
+    return replace(query, objective=objective, rows=[*rows, *added], helpers=helpers)

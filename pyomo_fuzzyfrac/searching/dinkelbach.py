@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.numeric.criteria import Ratio, reaching
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Row, receding
@@ -35,14 +37,13 @@ def maximize_ratio(
         if start is None:
             return INFEASIBLE
     search.incumbent.tighten(ratio, ceiling(search, ratio))
-    plain = ratio.pieces[0]
-    if ratio.below is not None:
-        # The best point is on the side of the pivot that the numerator can reach.
-        top = search.solve(Query(ratio.excess(ratio.pivot), rows), start)
-        if top.status is Status.infeasible:
-            return INFEASIBLE
-        if top.x is not None and ratio.excess(ratio.pivot)(top.x) <= 0:
-            plain = ratio.below
+
+    def is_exceeded(pivot: float) -> bool:
+        top = search.solve(Query(ratio.excess(pivot), rows), start)
+        return top.x is None or ratio.excess(pivot)(top.x) > 0
+
+    # The best point is in the piece above the highest pivot that can be exceeded.
+    plain = ratio.pieces[bisect(ratio.pivots, False, key=is_exceeded)]
     iteration = _Iteration(search, plain, ratio, rows, start)
     is_watched = search.gap or ratio is search.incumbent.criterion
     if search.region.has_integers and not plain.is_linear and is_watched:
@@ -153,6 +154,9 @@ class _Iteration:
                 on_step(self.level)
                 continue
             y, noise = answer.x, self._noise(answer.x)
+            if ratio.changes and self.x is not None and self.search.is_valid(self.x):
+                # At a kink the steps alone converge slowly.
+                y = max(y, self.search.best_between(ratio.value, self.x, y), key=ratio.value)
             gain = ratio.excess(self.level)(y)
             if any(known.form is ratio.denominator for known in self.search.vanishing(y)):
                 # Near y the ratio is as large as one likes, or else no point beats the level.
@@ -225,7 +229,9 @@ class _Iteration:
 
     def _note_bound(self, level: float, greatest_excess: float) -> None:
         floor = self.search.problem.floor(self.ratio.denominator)
-        if greatest_excess <= 0:
+        if greatest_excess <= 0 and self.ratio.changes:
+            self._tighten(level)
+        elif greatest_excess <= 0:
             self._tighten(level + greatest_excess / self._largest_denominator)
         elif floor > 0:
             self._tighten(level + greatest_excess / floor)
@@ -235,6 +241,11 @@ class _Iteration:
         ratio, region = self.ratio, self.search.region
         if ratio.is_linear:
             return False
+        if ratio.changes or any(row.form.kinks for row in self.rows):
+            raise ModelError(
+                "The worst case of a ratio whose two parts share fuzzy numbers needs a bounded "
+                "feasible set. Give its variables bounds."
+            )
         top, bottom = ratio.numerator.without_constant(), ratio.denominator.without_constant()
         size = region.typical(bottom)
         rows = [*receding(self.rows), Row(bottom, size, size)]

@@ -41,7 +41,8 @@ def maximize_sum(
     bottoms = [p.denominator for side in sides for p in side.ratio.pieces if not p.is_linear]
     region, problem = search.region, search.problem
     is_wild = any(problem.floor(d) <= 0 or d.extremes(*region.box)[1] == math.inf for d in bottoms)
-    if region.has_integers or not is_wild:
+    is_kinked = any(side.ratio.changes for side in sides) or any(row.form.kinks for row in rows)
+    if region.has_integers or not is_wild or is_kinked:
         return _run(Tree(search, goal_sum, rows, start, gap, held))
 
     # The relaxation is weak where denominators shrink to zero or grow for ever. Scaled so that

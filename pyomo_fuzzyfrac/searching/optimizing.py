@@ -44,7 +44,7 @@ def _are_fixed(
     region, blend = search.region, []
     weights = np.random.default_rng(0).uniform(1, 2, len(criteria)).tolist()
     for criterion, weight in zip(criteria, weights):
-        if not isinstance(criterion, Ratio) or criterion.below is not None:
+        if not isinstance(criterion, Ratio) or not criterion.is_plain:
             return False
         excess = criterion.excess(replace(criterion, cap=math.inf).value(x))
         size = region.size_at(excess, x)

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise, product
 
 import numpy as np
@@ -73,6 +73,8 @@ class Relaxation:
         self._search, self._near = search, near
         self._bounds: list[tuple[float, float]] = []
         self._fixed_rows: list[Row] = []
+        #: The sides whose products leave out their changes, each with its progress.
+        self._kinked: list[tuple[int, Side]] = []
         self._denominators: dict[bytes, int] = {}
         #: What each denominator helper stands for.
         self.denominator_forms: dict[int, Form] = {}
@@ -121,13 +123,17 @@ class Relaxation:
                 )
             )
             return []
-        pivot = (ratio.pivot - side.limit) / side.span
-        ranges = [(pivot, math.inf), (-math.inf, pivot)] if ratio.below else [(-math.inf, math.inf)]
+        edges = [math.inf, *((pivot - side.limit) / side.span for pivot in ratio.pivots), -math.inf]
+        ranges = [(low, high) for high, low in pairwise(edges)]
+        if ratio.changes:
+            self._kinked.append((progress, side))
         added = []
         for piece, applies in zip(ratio.pieces, ranges):
             size = piece.denominator(self._near)
             numerator = helper(self._helper(-math.inf, math.inf))
-            definition = piece.excess(side.limit) - numerator * (side.span * size)
+            definition = replace(piece, changes=()).excess(side.limit) - numerator * (
+                side.span * size
+            )
             self._fixed_rows.append(Row(definition, 0.0, 0.0))
             added.append(Product(progress, self._denominator(piece, size), numerator, applies))
         self.products += added
@@ -177,6 +183,12 @@ class Relaxation:
                 if math.isfinite(d):
                     plane = helper(item.denominator) * p + helper(item.factor) * d - p * d
                     relaxed.append(Row(item.numerator - plane))
+        for index, side in self._kinked:
+            least = float(box[index, 0])
+            rate = side.span * self._search.problem.floor(side.ratio.pieces[0].denominator)
+            relaxed.append(
+                Row(side.ratio.excess(side.level(least)) - (helper(index) - least) * rate)
+            )
         for term in self.terms:
             if term.value != term.progress:
                 for slope, intercept in term.goal.shape._upper_lines(*box[term.progress].tolist()):

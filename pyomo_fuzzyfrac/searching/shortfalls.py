@@ -111,7 +111,7 @@ def minimize_shortfall(search: Search, goals: Sequence[Goal], holds: Holds, x: V
 def _from_target(search: Search, goal: Goal) -> Criterion:
     """The goal's criterion. An accepted gap is relative to the shortfall, so then that is it."""
     ratio = goal.criterion
-    if not search.gap or not isinstance(ratio, Ratio) or ratio.below is not None:
+    if not search.gap or not isinstance(ratio, Ratio) or not ratio.is_plain:
         return ratio
     return Ratio(ratio.excess(ratio.cap), ratio.denominator, cap=0.0)
 

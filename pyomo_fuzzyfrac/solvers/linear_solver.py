@@ -20,6 +20,7 @@ from pyomo_fuzzyfrac.numeric.query import (
     Solution,
     box_of,
     with_helpers,
+    without_kinks,
 )
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.numeric.verifying import Verifier, polished, snapped
@@ -84,6 +85,10 @@ class LinearSolver:
         if self._plainly_empty or any(map(_is_false, query.rows)):
             return INFEASIBLE
         region = self.region
+        if (straight := without_kinks(region, query)) is not query:
+            found = self.maximize(straight, witness)
+            x = None if found.x is None else found.x[: region.size + len(query.helpers)]
+            return replace(found, x=x, duals=None)
         query = query if region.has_integers else replace(query, gap=NO_GAP)
         bounded = math.isfinite(query.objective.extremes(*box_of(region, query))[1])
         if region.has_integers and not (

@@ -12,7 +12,7 @@ import numpy as np
 
 from pyomo_fuzzyfrac.numeric.forms import Form, Mask, Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
-from pyomo_fuzzyfrac.numeric.query import Query, Solution, with_helpers
+from pyomo_fuzzyfrac.numeric.query import Query, Solution, with_helpers, without_kinks
 from pyomo_fuzzyfrac.solvers.backend import Backend, Stopped
 from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver
 from pyomo_fuzzyfrac.tolerances import NOISE, ROUNDED
@@ -41,6 +41,8 @@ class Sifter:
     def maximize(self, query: Query, enough: float, witness: Vector | None) -> Solution | None:
         """The optimum, or any point whose value exceeds `enough`. None where sifting fails."""
         size = self._region.size
+        if without_kinks(self._region, query) is not query:
+            return None
         whole = with_helpers(self._region, query).with_rows(self._region.rows)
         if witness is not None:
             self._working |= witness != 0

@@ -128,8 +128,10 @@ def _beating(region: Polyhedron, criterion: Criterion, level: float, x: Vector) 
             # Two ratios can lie as close as the steps of both parts, multiplied.
             ratio = criterion.at(level)
             top, bottom = region.step(ratio.numerator), region.step(ratio.denominator)
-            gain = top * bottom / ratio.denominator(x) if top and bottom else 0.0
-        elif form.step is not None:
+            gain = (
+                top * bottom / ratio.denominator(x) if top and bottom and not ratio.changes else 0.0
+            )
+        elif form.step is not None and not form.kinks:
             remainder = form.constant % form.step
             is_inside = form.rounding(x) < remainder < form.step - form.rounding(x)
             gain = remainder if is_inside else form.step
