@@ -26,6 +26,7 @@ from pyomo_fuzzyfrac.methods.lexicographic import Lexicographic
 from pyomo_fuzzyfrac.methods.max_min import MaxMin
 from pyomo_fuzzyfrac.methods.parametric import Parametric
 from pyomo_fuzzyfrac.numeric.status import Status
+from pyomo_fuzzyfrac.reading.confidence import Chance, ExpectedInterval
 from pyomo_fuzzyfrac.reading.treatments import Cut, Rank, Split
 from pyomo_fuzzyfrac.reporting.front import Front
 from pyomo_fuzzyfrac.reporting.result import Result
@@ -33,10 +34,12 @@ from pyomo_fuzzyfrac.transformations.recovering import recover
 
 __all__ = [
     "Additive",
+    "Chance",
     "CharnesCooper",
     "Cut",
     "DenominatorError",
     "Dinkelbach",
+    "ExpectedInterval",
     "Exponential",
     "FractionalObjective",
     "Front",

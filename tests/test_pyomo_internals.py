@@ -43,6 +43,7 @@ PRIVATE = [
     (lambda: model().row[1], "_expr", "the relation behind a guard"),
     (lambda: model().z, "_init_sense", "the sense, before the options"),
     (lambda: model().z.expr, "_apply_operation", "evaluating a node without recursion"),
+    (lambda: model().z.expr, "_args", "a literal's place in a sum that was extended"),
     (stored_solution, "_cuid", "a solution by names"),
     (lambda: pyo.SolverFactory("glpk"), "_options_string_to_dict _capabilities", "an OptSolver"),
     (lambda: after_a_solve("highs")[1], "_smap _smap_id", "a point, without loading it"),

@@ -10,10 +10,11 @@ from pyomo_fuzzyfrac.formulating.columns import load_values
 from pyomo_fuzzyfrac.formulating.formulation import Formulation
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.problem import Problem
+from pyomo_fuzzyfrac.reading.by_component import resolve_treatment
 from pyomo_fuzzyfrac.reading.reader import read, require_concrete
 from pyomo_fuzzyfrac.reading.records import Reading
 from pyomo_fuzzyfrac.reading.steps import Step, steps_of
-from pyomo_fuzzyfrac.reading.treatments import Treatment, resolve_treatment
+from pyomo_fuzzyfrac.reading.treatments import Treatment
 from pyomo_fuzzyfrac.searching.endings import imprecision
 from pyomo_fuzzyfrac.solvers.backend import Backend, Stopped
 from pyomo_fuzzyfrac.solvers.linear_solver import Imprecise
@@ -102,3 +103,8 @@ class Loader:
 def sentences(*parts: str) -> str:
     """The parts that are not empty, as one message."""
     return " ".join(filter(None, parts))
+
+
+def enclosure(reasons: Sequence[str]) -> str:
+    """A sentence on why the cuts of the fuzzy data are not exact."""
+    return f"The fuzzy data's cuts are only enclosed: {reasons[0]}" if reasons else ""

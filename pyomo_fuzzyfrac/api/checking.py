@@ -9,8 +9,8 @@ import numpy as np
 
 from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, Loader
 from pyomo_fuzzyfrac.errors import ModelError
-from pyomo_fuzzyfrac.formulating.auditing import cleaned, extended, violations
-from pyomo_fuzzyfrac.reading.treatments import Treatment
+from pyomo_fuzzyfrac.formulating.auditing import cleaned, present_point, violations
+from pyomo_fuzzyfrac.reading.by_component import Coefficients
 from pyomo_fuzzyfrac.reporting.audit import Audit
 from pyomo_fuzzyfrac.reporting.front import Point
 from pyomo_fuzzyfrac.searching.efficiency import dominating_point, restore
@@ -24,7 +24,7 @@ def check(
     model: Any,
     *,
     solver: Any = "highs",
-    coefficients: Treatment | None = None,
+    coefficients: Coefficients = None,
     time_limit: float | None = None,
     options: Mapping[str, Any] | None = None,
     tee: bool = False,
@@ -42,16 +42,16 @@ def check(
 
 def audit(call: Call, find_better: bool) -> Audit:
     """The audit, against the model as it was before its goals were rewritten."""
-    before = next((step for step in call.steps if step.treatment is None), None)
+    before = next((step for step in call.steps if step.treatment is None or step.has_helpers), None)
     formulation = call.formulate(call.read(before))
     problem, columns = formulation.problem, formulation.columns
-    values = columns.current()
-    for column in np.flatnonzero(~np.isfinite(values)).tolist():
+    x = present_point(formulation)
+    for column in np.flatnonzero(~np.isfinite(x)).tolist():
         raise ModelError(
             f"'{columns.variables[column].name}' has no value, so there is no point to check. "
             "Give every variable a value; after solving a transformed model, call ff.recover."
         )
-    search, x = Search(problem, call.backend), extended(formulation, values)
+    search = Search(problem, call.backend)
     broken = violations(formulation, search, x)
     objectives = {
         o.name: formulation.ratios[o].value(x) + 0.0 for o in formulation.reading.objectives
@@ -70,5 +70,5 @@ def audit(call: Call, find_better: bool) -> Audit:
         pass
     if better is None:
         return Audit({}, objectives, efficient)
-    loader = Loader(call.model, columns.variables, is_latest_stage=False)
+    loader = Loader(call.model, formulation.own_variables, is_latest_stage=False)
     return Audit({}, objectives, False, Point(problem.values(better), better, loader))

@@ -9,11 +9,11 @@ from typing import Any
 from pyomo_fuzzyfrac.api.call import Call
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.formulating.formulation import Formulation, row_bounds
-from pyomo_fuzzyfrac.fuzzy.evaluating import evaluate
 from pyomo_fuzzyfrac.fuzzy.numbers import FuzzyNumber
 from pyomo_fuzzyfrac.methods.base import MethodRun
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.reading.records import Reading
+from pyomo_fuzzyfrac.reading.spread import spread
 from pyomo_fuzzyfrac.reading.steps import step_of
 from pyomo_fuzzyfrac.reporting.result import GoalLine
 
@@ -54,7 +54,7 @@ def spreads(call: Call, reading: Reading) -> dict[str, FuzzyNumber]:
         # A denominator whose rank is positive may still have zero in its support.
         if objective.is_fuzzy:
             with suppress(ModelError, ZeroDivisionError):
-                found[objective.name] = evaluate(objective.component)
+                found[objective.name] = spread(objective.component)
     return found
 
 

@@ -7,8 +7,8 @@ from typing import Any
 from pyomo.core import Objective
 
 from pyomo_fuzzyfrac.errors import DenominatorError, ModelError
-from pyomo_fuzzyfrac.fuzzy.evaluating import evaluate
 from pyomo_fuzzyfrac.fuzzy.numbers import FuzzyNumber, is_number
+from pyomo_fuzzyfrac.reading.spread import spread
 from pyomo_fuzzyfrac.reading.steps import origins, steps_of
 
 
@@ -25,7 +25,7 @@ def fuzzy_value(expression: Any) -> FuzzyNumber:
     if getattr(expression, "ctype", None) is Objective:
         expression = origins(steps_of(expression.model())).get(id(expression), expression)
     try:
-        return evaluate(expression)
+        return spread(expression)
     except (DenominatorError, ZeroDivisionError):
         name = expression.name if expression.is_component_type() else expression
         raise DenominatorError(

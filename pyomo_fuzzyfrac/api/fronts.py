@@ -8,7 +8,7 @@ from concurrent.futures import Executor
 from numbers import Integral
 from typing import Any
 
-from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, Loader, sentences
+from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, Loader, enclosure, sentences
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.formulating.formulation import Formulation
 from pyomo_fuzzyfrac.fuzzy.numbers import is_number
@@ -18,8 +18,8 @@ from pyomo_fuzzyfrac.methods.fronts.probing import ProbeResult
 from pyomo_fuzzyfrac.methods.fronts.sweep import SATISFACTION, Sweep
 from pyomo_fuzzyfrac.methods.fronts.zones import enumerate_front
 from pyomo_fuzzyfrac.numeric.status import Status
+from pyomo_fuzzyfrac.reading.by_component import Coefficients
 from pyomo_fuzzyfrac.reading.records import Reading, find_name
-from pyomo_fuzzyfrac.reading.treatments import Treatment
 from pyomo_fuzzyfrac.reporting.front import Front, Point
 from pyomo_fuzzyfrac.reporting.progress import progress_bar
 from pyomo_fuzzyfrac.reporting.tables import counted
@@ -39,7 +39,7 @@ def pareto_front(
     executor: Executor | None = None,
     progress: bool | None = None,
     solver: Any = "highs",
-    coefficients: Treatment | None = None,
+    coefficients: Coefficients = None,
     time_limit: float | None = None,
     options: Mapping[str, Any] | None = None,
     tee: bool = False,
@@ -87,7 +87,7 @@ def pareto_front(
             reason = call.why_ended(interruption, status is Status.feasible)
             message = f"{reason} These are the points found so far."
 
-    variables = [] if sweep is None else formulation.columns.variables
+    variables = [] if sweep is None else formulation.own_variables
     front = []
     if sweep is not None:
         loader = Loader(model, variables)
@@ -100,7 +100,7 @@ def pareto_front(
         message = sentences(
             message, "Each point is optimal within mip_gap, and not proven efficient."
         )
-    message = sentences(message, call.caveat)
+    message = sentences(message, enclosure(reading.enclosures), call.caveat)
     solves = call.backend.solves
     return Front(status, complete, solves, message, front, senses, variables, is_continuous)
 

@@ -7,13 +7,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from typing import Any
 
-from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, sentences
+from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, enclosure, sentences
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.formulating.formulation import Formulation
 from pyomo_fuzzyfrac.fuzzy.numbers import checked_alpha, extended_interval
 from pyomo_fuzzyfrac.numeric.criteria import Least, reaching
 from pyomo_fuzzyfrac.numeric.problem import Problem
 from pyomo_fuzzyfrac.numeric.status import Status
+from pyomo_fuzzyfrac.reading.scenarios import worst_cases
 from pyomo_fuzzyfrac.reading.treatments import Cut
 from pyomo_fuzzyfrac.reporting.progress import progress_bar
 from pyomo_fuzzyfrac.reporting.ranges import OptimalRange
@@ -59,13 +60,16 @@ def optimal_range(
         raise ModelError("alphas is empty. Give at least one level from 0 to 1.")
     cases = [(alpha, case) for alpha in levels for case in _CASES]
 
-    tasks = (
-        (
-            Formulation(Cut(a, case)._apply(reading), call.backend).problem,
-            a if case == "best" else 1,
-        )
-        for a, case in cases
-    )
+    doubts: list[str] = []
+
+    def problems(alpha: float, case: str) -> Iterator[Problem]:
+        readings, own = worst_cases(reading, alpha) if case == "worst" else (None, [])
+        doubts.extend(own)
+        for crisp in readings or [Cut(alpha, case)._apply(reading)]:
+            doubts.extend(crisp.enclosures)
+            yield Formulation(crisp, call.backend).problem
+
+    tasks = ((problems(alpha, case), alpha if case == "best" else 1) for alpha, case in cases)
     ends: dict[tuple[float, str], tuple[Status, float]] = {}
     interrupted = ""
     with progress_bar(progress, len(cases), "cases") as bar:
@@ -74,7 +78,12 @@ def optimal_range(
             if executor is None:
                 solved = enumerate(_optima(call.backend, tasks))
             else:
-                solved = distribute(executor, _optima, call.backend, list(tasks))
+                solved = distribute(
+                    executor,
+                    _optima,
+                    call.backend,
+                    [(list(each), degree) for each, degree in tasks],
+                )
             for place, end in solved:
                 ends[cases[place]] = end
                 bar.update()
@@ -82,29 +91,38 @@ def optimal_range(
             interrupted = f"{call.why_ended(interruption, bool(ends))} Some levels are missing."
 
     done = [alpha for alpha in levels if all((alpha, case) in ends for case in _CASES)]
-    problems = [(key, ends[key][0]) for key in cases if key[0] in done]
-    problems = [(key, status) for key, status in problems if status is not Status.optimal]
-    notes = (f"At α = {alpha:g} the {case} case is {status}." for (alpha, case), status in problems)
-    status = problems[0][1] if problems else Status.optimal
+    failed = [(key, ends[key][0]) for key in cases if key[0] in done]
+    failed = [(key, status) for key, status in failed if status is not Status.optimal]
+    notes = (
+        f"At alpha = {alpha:g} the {case} case is {status}." for (alpha, case), status in failed
+    )
+    status = failed[0][1] if failed else Status.optimal
     if interrupted:
         status = Status.feasible if done else Status.stopped
     return OptimalRange(
         status,
         {alpha: (ends[alpha, "worst"][0], ends[alpha, "best"][0]) for alpha in done},
         call.backend.solves,
-        sentences(interrupted, *notes),
+        sentences(interrupted, *notes, enclosure(doubts)),
         reading.objectives[0].name,
         {a: extended_interval(*sorted(ends[a, case][1] for case in _CASES)) for a in done},
+        exact=not doubts,
     )
 
 
 def _optima(
-    backend: Backend, tasks: Iterable[tuple[Problem, float]]
+    backend: Backend, tasks: Iterable[tuple[Iterable[Problem], float]]
 ) -> Iterator[tuple[Status, float]]:
-    """The status and optimum of each problem, with its soft constraints at the given degree."""
-    for problem, degree in tasks:
-        (objective,) = problem.objectives
-        rows = reaching(Least(problem.soft), degree)
-        optimum = maximize(Search(problem, backend), objective.ratio, rows)
-        best = -math.inf if optimum.status is Status.infeasible else optimum.bound
-        yield optimum.status, objective.sign * best + 0.0
+    """The worst optimum of each task's problems, with soft constraints at the given degree."""
+    for problems, degree in tasks:
+        found = []
+        for problem in problems:
+            (objective,) = problem.objectives
+            rows = reaching(Least(problem.soft), degree)
+            optimum = maximize(Search(problem, backend), objective.ratio, rows)
+            is_infeasible = optimum.status is Status.infeasible
+            found.append((-math.inf if is_infeasible else optimum.bound, optimum.status))
+            if is_infeasible:
+                break
+        best, status = min(found)
+        yield status, objective.sign * best + 0.0

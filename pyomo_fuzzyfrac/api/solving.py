@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, Loader, sentences
+from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, Loader, enclosure, sentences
 from pyomo_fuzzyfrac.api.checking import audit
 from pyomo_fuzzyfrac.api.describing import goal_lines, plan, spreads
 from pyomo_fuzzyfrac.errors import ModelError
-from pyomo_fuzzyfrac.formulating.auditing import cleaned, extended, violations
+from pyomo_fuzzyfrac.formulating.auditing import cleaned, present_point, violations
 from pyomo_fuzzyfrac.formulating.formulation import Formulation
 from pyomo_fuzzyfrac.formulating.sensitivity import sensitivities
 from pyomo_fuzzyfrac.methods.additive import Additive
@@ -26,8 +26,10 @@ from pyomo_fuzzyfrac.methods.max_min import MaxMin
 from pyomo_fuzzyfrac.methods.parametric import Parametric
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.status import Status
+from pyomo_fuzzyfrac.reading.by_component import Coefficients
+from pyomo_fuzzyfrac.reading.confidence import ExpectedInterval
 from pyomo_fuzzyfrac.reading.records import Reading
-from pyomo_fuzzyfrac.reading.treatments import Treatment
+from pyomo_fuzzyfrac.reading.treatments import Rank
 from pyomo_fuzzyfrac.reporting.progress import status_line
 from pyomo_fuzzyfrac.reporting.result import Result
 from pyomo_fuzzyfrac.searching.endings import MethodResult, NoPlan
@@ -56,7 +58,7 @@ def solve(
     method: Method | str | None = None,
     *,
     solver: Any = "highs",
-    coefficients: Treatment | None = None,
+    coefficients: Coefficients = None,
     time_limit: float | None = None,
     options: Mapping[str, Any] | None = None,
     tee: bool = False,
@@ -116,9 +118,11 @@ def solve_call(
     details: dict[str, Any] = {}
     suffixes: dict[str, Any] = {}
     if run is not None and outcome.x is not None:
-        variables = formulation.columns.variables
+        variables = formulation.own_variables
         with values_kept_on_error(model, variables):
             Loader(model, variables)(outcome.x)
+            if crisp.helpers:  # Those of a goal that nothing pushes on may have been left slack.
+                outcome = replace(outcome, x=present_point(formulation))
             outcome = _judged_by_original_goals(call, outcome)
             assert outcome.x is not None
             details = {
@@ -135,7 +139,13 @@ def solve_call(
         efficient=outcome.efficient,
         solves=call.backend.solves,
         history=run.history if run else [],
-        message=sentences(outcome.message, call.caveat),
+        message=sentences(
+            outcome.message,
+            _equality_advice(call, reading, outcome),
+            enclosure(crisp.enclosures),
+            call.caveat,
+        ),
+        exact=not crisp.enclosures and not any(step.is_enclosure for step in call.steps),
         method=chosen,
         coefficients=call.treatment if call.is_fuzzy else None,
         **details,
@@ -159,11 +169,24 @@ def _choose(method: Any, reading: Reading) -> Method:
 
 
 def _current_point(formulation: Formulation, search: Search) -> Vector | None:
-    values = formulation.columns.current()
-    if not np.isfinite(values).all():
-        return None
-    x = extended(formulation, values)
-    return None if violations(formulation, search, x) else cleaned(search, x)
+    x = present_point(formulation)
+    return (
+        None
+        if not np.isfinite(x).all() or violations(formulation, search, x)
+        else cleaned(search, x)
+    )
+
+
+def _equality_advice(call: Call, reading: Reading, outcome: MethodResult) -> str:
+    for row in reading.rows if outcome.status is Status.infeasible else ():
+        treatment = call.treatment._for(row.component)
+        if row.is_equality and row.is_fuzzy and not isinstance(treatment, (Rank, ExpectedInterval)):
+            name = row.component.parent_component().name
+            return (
+                f"The fuzzy equality '{row.name}' can rarely hold under {treatment!r}. Give it "
+                f"coefficients={{'{name}': ExpectedInterval(), None: ...}}."
+            )
+    return ""
 
 
 def _has_duals(formulation: Formulation, outcome: MethodResult) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, sentences
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.numeric.status import Status
-from pyomo_fuzzyfrac.reading.treatments import Treatment
+from pyomo_fuzzyfrac.reading.by_component import Coefficients
 from pyomo_fuzzyfrac.reporting.ranges import PayoffTable
 from pyomo_fuzzyfrac.searching.endings import NoPlan, no_maximum
 from pyomo_fuzzyfrac.searching.payoff import Payoff, fill_payoff
@@ -23,7 +23,7 @@ def payoff_table(
     separate: bool = False,
     *,
     solver: Any = "highs",
-    coefficients: Treatment | None = None,
+    coefficients: Coefficients = None,
     time_limit: float | None = None,
     options: Mapping[str, Any] | None = None,
     tee: bool = False,

@@ -16,11 +16,16 @@ from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.tolerances import ROUNDED
 
 
-def extended(formulation: Formulation, values: Vector) -> Vector:
-    """The variables' values, followed by those of the binaries that ordered sets added."""
-    parts = [values]
+def present_point(formulation: Formulation, missing: Vector | None = None) -> Vector:
+    """The point that the user's variables hold, with the helpers and binaries that follow from it.
+
+    A variable without a value has NaN, or its entry of `missing`.
+    """
+    formulation.reading.settle_helpers()
+    values = formulation.columns.current()
+    parts = [values if missing is None else np.where(np.isnan(values), missing, values)]
     for ordered_set in formulation.reading.ordered_sets:
-        sizes = np.abs([member.value for member in members_in_order(ordered_set)])
+        sizes = np.abs([member.value or 0.0 for member in members_in_order(ordered_set)])
         runs = np.convolve(sizes, np.ones(min(ordered_set.level, sizes.size)), "valid")
         parts.append(np.eye(runs.size)[runs.argmax()])
     return np.concatenate(parts)

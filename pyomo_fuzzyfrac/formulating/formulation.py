@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
@@ -21,9 +21,11 @@ from pyomo_fuzzyfrac.numeric.problem import Denominator, Objective, Problem
 from pyomo_fuzzyfrac.numeric.scaling import variable_scales
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
 from pyomo_fuzzyfrac.reading.coefficients import number
+from pyomo_fuzzyfrac.reading.exact_ends import UPPER
 from pyomo_fuzzyfrac.reading.records import (
     LOWER_SIDE,
     UPPER_SIDE,
+    ExactEnd,
     ObjectiveRecord,
     Preference,
     Reading,
@@ -74,7 +76,10 @@ class Formulation:
         with PauseGC():
             self.columns = Columns(reading)
             self.linear_solver = LinearSolver(self._linear_region(), backend)
-            self._add_ratio_rows([row for row in reading.rows if row.is_ratio])
+            ratio_rows = [row for row in reading.rows if row.is_ratio]
+            self._add_ratio_rows(
+                [row for row in ratio_rows if not row.is_limit or stretch < math.inf]
+            )
             objectives = [self._objective(record) for record in reading.objectives]
         self._refuse_wide_rows()
         if self.columns.misfixed:
@@ -88,12 +93,18 @@ class Formulation:
         region, soft = self.linear_solver.region, self._soft_goals()
         self.problem = Problem(region, objectives, soft, self._denominators, limits)
 
+    @property
+    def own_variables(self) -> list[Any]:
+        """The user's variables, whose columns come first."""
+        added = len(self.reading.helpers.variables) if self.reading.helpers else 0
+        return self.columns.variables[: len(self.columns.variables) - added]
+
     def _linear_region(self) -> Polyhedron:
         columns, reading = self.columns, self.reading
         linear = [row for row in reading.rows if not row.is_ratio]
         forms = columns.forms([row.quotient.numerator for row in linear], linear)
         rows = [Row(form, *row_bounds(row, self._stretch)) for form, row in zip(forms, linear)]
-        self.row_sources = dict(enumerate(linear))
+        self.row_sources = {k: row for k, row in enumerate(linear) if not row.is_definition}
         rest = [*reading.objectives, *(row for row in reading.rows if row.is_ratio)]
         others = [columns.form(form, record) for record in rest for form in record.body.forms]
         unit = np.ones(columns.lower.size)
@@ -124,6 +135,8 @@ class Formulation:
 
     def _ratio(self, record: Record) -> Ratio:
         oriented = self.oriented[record] = orient(record, self.columns, self.linear_solver)
+        changes = record.body.changes if isinstance(record.body, ExactEnd) else ()
+        direction = 1.0 if isinstance(record.body, ExactEnd) and record.body.end == UPPER else -1.0
 
         def plain(quotient: Quotient) -> Ratio:
             numerator = self.columns.form(quotient.numerator, record)
@@ -134,19 +147,23 @@ class Formulation:
                 is_objective = isinstance(record, ObjectiveRecord)
                 known = Denominator(record.name, denominator, oriented.floor, is_objective)
                 self._denominators.append(known)
-            return Ratio(numerator + denominator * number(quotient.offset), denominator)
+            offset = number(quotient.offset)
+            pairs = ([self.columns.form(part, record) for part in pair] for pair in changes)
+            moved = tuple((top + bottom * offset, bottom) for top, bottom in pairs)
+            return Ratio(
+                numerator + denominator * offset, denominator, (), math.inf, moved, direction
+            )
 
         ratio = plain(oriented.quotient)
-        if oriented.if_negative is not None:
-            pivot = number(oriented.quotient.offset)
-            ratio = replace(ratio, below=plain(oriented.if_negative), pivot=pivot)
+        if oriented.lower:
+            ratio = replace(ratio, lower=tuple((at, plain(piece)) for at, piece in oriented.lower))
         self.ratios[record] = ratio
         return ratio
 
     def _in_integers(self, ratio: Ratio) -> Ratio:
         """Integers have no noise, so a numerator that equations tie to them is written in them."""
         region = self.linear_solver.region
-        if not region.has_integers or region.is_whole(ratio.numerator) or ratio.below:
+        if not region.has_integers or region.is_whole(ratio.numerator) or not ratio.is_plain:
             return ratio
         whole = region.in_integers(ratio.numerator)
         return replace(ratio, numerator=whole) if region.is_whole(whole) else ratio
@@ -196,7 +213,11 @@ def _goal(name: str, preference: Preference, sides: Sequence[Side] = ()) -> Goal
 
 
 def _rows_between(ratio: Ratio, lower: float, upper: float) -> list[Row]:
+    def excess(level: float) -> Form:
+        # Where it has kinks, a row of its own holds the limit.
+        return replace(ratio.excess(level), kinks=())
+
     if lower == upper:
-        return [Row(ratio.excess(lower), 0.0, 0.0)]
-    rows = [Row(ratio.excess(lower))] if math.isfinite(lower) else []
-    return rows + ([Row(ratio.excess(upper), -math.inf, 0.0)] if math.isfinite(upper) else [])
+        return [Row(excess(lower), 0.0, 0.0)]
+    rows = [Row(excess(lower))] if math.isfinite(lower) else []
+    return rows + ([Row(excess(upper), -math.inf, 0.0)] if math.isfinite(upper) else [])

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,8 +15,9 @@ from pyomo_fuzzyfrac.numeric.forms import Form
 from pyomo_fuzzyfrac.numeric.query import Query
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
-from pyomo_fuzzyfrac.reading.cuts import UPPER
-from pyomo_fuzzyfrac.reading.records import Record
+from pyomo_fuzzyfrac.reading.coefficients import number
+from pyomo_fuzzyfrac.reading.exact_ends import UPPER
+from pyomo_fuzzyfrac.reading.records import ExactEnd, Record
 from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver
 from pyomo_fuzzyfrac.tolerances import LAST_PLACE, ROUNDING, STRIDE
 
@@ -28,8 +31,8 @@ class Oriented:
     sign: int = 1
     #: A proven lower bound on the denominator.
     floor: float = 0.0
-    #: The ratio that applies instead where the numerator is negative.
-    if_negative: Quotient | None = None
+    #: The ratios that apply instead under some values, from the highest down.
+    lower: Sequence[tuple[float, Quotient]] = ()
 
 
 def least(form: Form, linear_solver: LinearSolver, exact: bool = False) -> float:
@@ -82,6 +85,16 @@ def _sign(low: Form, high: Form, linear_solver: LinearSolver, name: str) -> tupl
 def orient(record: Record, columns: Columns, linear_solver: LinearSolver) -> Oriented:
     """The body of a record over a denominator whose sign is proven on the solver's region."""
     body = record.body
+    if isinstance(body, ExactEnd):
+        low, high = (columns.form(end, record) for end in body.denominators)
+        sign, floor = _sign(low, high, linear_solver, record.name)
+        if sign < 0:
+            raise DenominatorError(
+                f"The denominator of '{record.name}' is negative, which its variables' bounds do "
+                "not show, and its cut depends on that. Negate both parts of the ratio."
+            )
+        lower = [(pivot, piece) for (pivot, _), (_, piece) in pairwise(body.pieces)]
+        return Oriented(body.pieces[0][1], sign, floor, lower)
     if isinstance(body, Quotient):
         if body.denominator is None:
             return Oriented(body, floor=1.0)
@@ -110,4 +123,5 @@ def orient(record: Record, columns: Columns, linear_solver: LinearSolver) -> Ori
         return Oriented(ratio(numerator, if_positive), sign, floor)
     if highest <= 0:
         return Oriented(ratio(numerator, if_negative), sign, floor)
-    return Oriented(ratio(numerator, if_positive), sign, floor, ratio(numerator, if_negative))
+    lower = [(number(body.offset), ratio(numerator, if_negative))]
+    return Oriented(ratio(numerator, if_positive), sign, floor, lower)

@@ -78,6 +78,15 @@ def merged(variables: list[Any], coefficients: list[Any], constant: Any) -> Affi
     return Affine([v for v, _ in terms.values()], [c for _, c in terms.values()], constant)
 
 
+def summed(forms: Sequence[Affine]) -> Affine:
+    """The sum of any number of forms."""
+    return merged(
+        [variable for form in forms for variable in form.variables],
+        [coefficient for form in forms for coefficient in form.coefficients],
+        sum(form.constant for form in forms if not equals(form.constant, 0)),
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Quotient:
     """offset + numerator / denominator. A linear expression has neither denominator nor offset.

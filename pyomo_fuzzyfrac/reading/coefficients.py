@@ -13,7 +13,7 @@ from pyomo.core.expr.numvalue import native_types, value
 from pyomo_fuzzyfrac.fuzzy.evaluating import fuzzy_values, number_of
 from pyomo_fuzzyfrac.fuzzy.folding import Fold, is_node
 from pyomo_fuzzyfrac.fuzzy.leaf import FuzzyLeaf
-from pyomo_fuzzyfrac.fuzzy.numbers import FuzzyNumber, is_number
+from pyomo_fuzzyfrac.fuzzy.numbers import Ends, FuzzyNumber, is_number
 from pyomo_fuzzyfrac.fuzzy.rankings import Ranking
 
 
@@ -79,33 +79,37 @@ def ranks(ranking: Ranking) -> Fold:
     return Fold(lambda x: ranking(number_of(x)) if isinstance(x, FuzzyLeaf) else x, rebuilt)
 
 
-def cut_ends(alpha: float) -> Fold:
-    """Gives the lower and upper end of coefficients' α-cuts. Params stay in place."""
+def cut_ends(interval: Callable[[FuzzyNumber], Ends], is_cut: bool = True) -> Fold:
+    """Gives the two ends of coefficients, from those of each fuzzy number. Params stay in place.
+
+    Only for the ends of a cut do those of a product follow from its factors'.
+    """
     as_number = fuzzy_values()
 
     def leaf_ends(leaf: Any) -> tuple[Any, Any]:
-        return number_of(leaf)._ends(alpha) if isinstance(leaf, FuzzyLeaf) else (leaf, leaf)
+        return interval(number_of(leaf)) if isinstance(leaf, FuzzyLeaf) else (leaf, leaf)
 
     def node_ends(node: Any, parts: list[tuple[Any, Any]]) -> tuple[Any, Any]:
-        if all(low is argument for (low, _), argument in zip(parts, node.args)):
+        is_crisp = [low is argument for (low, _), argument in zip(parts, node.args)]
+        if all(is_crisp):
             return node, node
         if node.is_named_expression_type() or isinstance(node, nodes.SumExpression):
             return sum(low for low, _ in parts), sum(high for _, high in parts)
         if isinstance(node, nodes.NegationExpression):
             return -parts[0][1], -parts[0][0]
-        if isinstance(node, nodes.ProductExpression):
+        if isinstance(node, nodes.ProductExpression) and (is_cut or any(is_crisp)):
             return _extremes([a * b for a in _distinct(parts[0]) for b in _distinct(parts[1])])
         whole = as_number(node)  # Refuses a divisor that can be zero.
-        if isinstance(node, nodes.DivisionExpression):
+        if isinstance(node, nodes.DivisionExpression) and (is_cut or is_crisp[1]):
             return _extremes([a / b for a in _distinct(parts[0]) for b in _distinct(parts[1])])
-        return whole._ends(alpha)
+        return interval(whole)
 
     return Fold(leaf_ends, node_ends)
 
 
-def ends(coefficient: Any, alpha: float) -> tuple[Any, Any]:
-    """The lower and upper end of one coefficient's α-cut."""
-    return cut_ends(alpha)(coefficient)
+def alpha_ends(alpha: float) -> Fold:
+    """Gives the lower and upper end of coefficients' α-cuts."""
+    return cut_ends(lambda number: number._ends(alpha))
 
 
 def _distinct(pair: tuple[Any, Any]) -> tuple[Any, ...]:

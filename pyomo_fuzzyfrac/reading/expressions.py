@@ -13,7 +13,7 @@ from pyomo.repn import generate_standard_repn
 
 from pyomo_fuzzyfrac.fuzzy.folding import Fold, is_node
 from pyomo_fuzzyfrac.fuzzy.numbers import FuzzyNumber, StraightNumber, is_number
-from pyomo_fuzzyfrac.reading.affine import Affine, Quotient, equals, merged
+from pyomo_fuzzyfrac.reading.affine import Affine, Quotient, equals, merged, summed
 from pyomo_fuzzyfrac.tolerances import LAST_PLACE
 
 #: What a part of an expression is, from the simplest up: free of variables, in fixed ones alone,
@@ -207,16 +207,8 @@ def _combine(node: Any, parts: list[Quotient]) -> Quotient:
     return Quotient(Affine(repn.linear_vars, repn.linear_coefs, repn.constant))
 
 
-def _sum_of(forms: list[Affine]) -> Affine:
-    return merged(
-        [variable for form in forms for variable in form.variables],
-        [coefficient for form in forms for coefficient in form.coefficients],
-        sum(form.constant for form in forms if not equals(form.constant, 0)),
-    )
-
-
 def _add(parts: list[Quotient], whole: Any) -> Quotient:
-    affine = _sum_of([part.numerator for part in parts if part.denominator is None])
+    affine = summed([part.numerator for part in parts if part.denominator is None])
     ratios = [part for part in parts if part.denominator is not None]
     if not ratios:
         return Quotient(affine)
@@ -224,7 +216,7 @@ def _add(parts: list[Quotient], whole: Any) -> Quotient:
         raise NotARatio(whole)
     shared = ratios[0].denominator
     tops = [r.numerator.times(_proportion(shared, r.denominator, whole)) for r in ratios]
-    return Quotient(_sum_of(tops), shared, affine.expression() + sum(r.offset for r in ratios))
+    return Quotient(summed(tops), shared, affine.expression() + sum(r.offset for r in ratios))
 
 
 def _multiply(left: Quotient, right: Quotient, *, whole: Any) -> Quotient:

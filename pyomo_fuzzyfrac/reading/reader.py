@@ -142,6 +142,7 @@ def _objective(data: Any, position: int) -> ObjectiveRecord:
     return ObjectiveRecord(
         component=data,
         body=_quotient(data.args[0], data).times(1 / step.objective_factor if step else 1),
+        expression=data.args[0],
         maximize=not data.is_minimizing(),
         preference=_preference(data, position) if is_goal else Preference(position=position),
         target=data.target if is_goal else None,
@@ -156,7 +157,9 @@ def _row(data: Any, position: int) -> RowRecord:
     except ValueError as error:
         raise ModelError(f"{error} Write '{label(data)}' as two constraints.") from None
     if not soft:
-        return RowRecord(component=data, body=_quotient(body, data), lower=lower, upper=upper)
+        return RowRecord(
+            component=data, body=_quotient(body, data), expression=body, lower=lower, upper=upper
+        )
     preference = _preference(data, position)
     below, above = data._tolerances()
     # Pyomo stores a >= b as b <= a, so here the user's "below" and "above" cannot be told.
@@ -169,6 +172,7 @@ def _row(data: Any, position: int) -> RowRecord:
     return RowRecord(
         component=data,
         body=_quotient(body, data),
+        expression=body,
         lower=lower,
         upper=upper,
         tolerances=(below, above),

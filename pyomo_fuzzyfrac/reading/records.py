@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -37,6 +37,29 @@ class QuotientEnd:
 
 
 @dataclass(frozen=True, eq=False)
+class ExactEnd:
+    """One end of the cut of a ratio in which a quantity occurs twice, or has either sign.
+
+    It is written for a positive denominator.
+    """
+
+    #: The ratio at each corner that is the end for some values, with the value from which it is.
+    #: The highest comes first.
+    pieces: Sequence[tuple[float, Quotient]]
+    #: Forms below and above every denominator.
+    denominators: tuple[Affine, Affine]
+    #: 0 for the lower end, and 1 for the upper.
+    end: int
+    #: Changes to numerator and denominator, each made wherever it moves the ratio to that end.
+    changes: Sequence[tuple[Affine, Affine]] = ()
+
+    @property
+    def forms(self) -> tuple[Affine, ...]:
+        """The forms of its first piece, and the bounds on the denominator."""
+        return *self.pieces[0][1].forms, *self.denominators
+
+
+@dataclass(frozen=True, eq=False)
 class Preference:
     """How a goal counts among the others."""
 
@@ -52,8 +75,10 @@ class Record:
     """An objective or a constraint, or the part of one that a treatment made."""
 
     component: Any
-    body: Quotient | QuotientEnd
+    body: Quotient | QuotientEnd | ExactEnd
     part: str = ""
+    #: The expression that the body was read from.
+    expression: Any = None
 
     @cached_property
     def name(self) -> str:
@@ -103,6 +128,10 @@ class RowRecord(Record):
     #: Below the lower bound and above the upper one. None for a hard row.
     tolerances: tuple[Any, Any] | None = None
     preference: Preference | None = None
+    #: Whether it only defines a helper variable.
+    is_definition: bool = False
+    #: Whether it only holds the limit of a soft constraint.
+    is_limit: bool = False
 
     @property
     def is_equality(self) -> bool:
@@ -126,6 +155,17 @@ class Reading:
     bounds: dict[int, tuple[Any, Any, Any]]
     #: Scale variables of earlier transformations, which must stay above zero.
     scales: Sequence[Any] = ()
+    #: What a treatment added. Its variables are the last ones.
+    helpers: Any = None
+    #: Why the treatment only encloses what it stands for, if it does.
+    enclosures: Sequence[str] = ()
+    #: The ranges that the treatment took for granted, by description.
+    premises: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+
+    def settle_helpers(self) -> None:
+        """Give the helper variables the values that follow from the user's."""
+        for settle in self.helpers.settlers if self.helpers else ():
+            settle()
 
     @property
     def records(self) -> Iterator[Record]:

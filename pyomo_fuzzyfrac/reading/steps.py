@@ -44,6 +44,9 @@ class Step:
     #: Its objective divided by the one that it replaced.
     objective_factor: float = 1.0
     approximate: bool = False
+    #: Whether its treatment added variables, which a plan from outside has no values for.
+    has_helpers: bool = False
+    is_enclosure: bool = False
     #: Ranges that it took for granted, by description.
     premises: dict[str, tuple[float, float]] = field(default_factory=dict)
     #: What its block holds a copy of, each with its state at the time. No change is followed.
@@ -70,7 +73,8 @@ def steps_of(model: Any) -> list[Step]:
 def label(component: Any) -> str:
     """The name by which the user knows a component, also after it was rewritten."""
     step = step_of(component.parent_block())
-    if step and any(component.parent_component() is holder for holder in step.labelled):
+    is_entry = step and not component.is_indexed()
+    if step and is_entry and any(component.parent_component() is each for each in step.labelled):
         return component.index()
     return component.name
 

@@ -8,11 +8,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.fuzzy.folding import Fold
 from pyomo_fuzzyfrac.fuzzy.numbers import checked_alpha, is_crisp, vertex_positions
 from pyomo_fuzzyfrac.fuzzy.rankings import Ranking, resolve_ranking
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient, equals
-from pyomo_fuzzyfrac.reading.coefficients import ends, fuzzy_numbers, ranks
-from pyomo_fuzzyfrac.reading.cuts import LOWER, UPPER, Cutter
+from pyomo_fuzzyfrac.reading.coefficients import alpha_ends, fuzzy_numbers, ranks
+from pyomo_fuzzyfrac.reading.cuts import Cutter
+from pyomo_fuzzyfrac.reading.exact_ends import LOWER, UPPER
 from pyomo_fuzzyfrac.reading.records import (
     LOWER_SIDE,
     UPPER_SIDE,
@@ -30,23 +32,49 @@ class Treatment(ABC):
     """A way to make fuzzy coefficients crisp."""
 
     @abstractmethod
+    def _objectives(self, old: ObjectiveRecord, cutter: Cutter) -> Iterator[ObjectiveRecord]:
+        """What takes the place of a fuzzy objective."""
+
+    @abstractmethod
+    def _rows(self, old: RowRecord, cutter: Cutter) -> Iterator[RowRecord]:
+        """What takes the place of a fuzzy constraint."""
+
+    @abstractmethod
+    def _bounds(self, lower: Any, upper: Any) -> tuple[Any, Any]:
+        """What takes the place of a variable's fuzzy bounds."""
+
+    def _for(self, component: Any) -> Treatment:
+        """The treatment that a component gets."""
+        return self
+
     def _apply(self, reading: Reading) -> Reading:
         """The crisp reading. A record without fuzzy numbers is passed on as the same object."""
+        bounds = {
+            key: (variable, *self._for(variable)._bounds(lower, upper))
+            for key, (variable, lower, upper) in reading.bounds.items()
+        }
+        cutter, fuzzy = Cutter(reading, bounds), set(reading.fuzzy_records)
+        for variable, *sides in reading.bounds.values():
+            self._for(variable)._note_use(variable, sides, cutter)
+        for record in reading.fuzzy_records:
+            self._for(record.component)._note_use(record.component, record.coefficients(), cutter)
+        objectives = [
+            new
+            for old in reading.objectives
+            for new in (
+                self._for(old.component)._objectives(old, cutter) if old in fuzzy else [old]
+            )
+        ]
+        rows = [
+            new
+            for old in reading.rows
+            for new in (self._for(old.component)._rows(old, cutter) if old in fuzzy else [old])
+        ]
+        return cutter.finished(replace(reading, objectives=objectives, rows=rows, bounds=bounds))
 
-
-def _rewritten(
-    reading: Reading,
-    objective: Callable[[ObjectiveRecord], Iterator[ObjectiveRecord]],
-    row: Callable[[RowRecord], Iterator[RowRecord]],
-    bounds: dict[int, tuple[Any, Any, Any]],
-) -> Reading:
-    fuzzy = set(reading.fuzzy_records)
-
-    def each(records: Any, rewrite: Any) -> list[Any]:
-        return [new for old in records for new in (rewrite(old) if old in fuzzy else [old])]
-
-    objectives, rows = each(reading.objectives, objective), each(reading.rows, row)
-    return replace(reading, objectives=objectives, rows=rows, bounds=bounds)
+    def _note_use(self, component: Any, coefficients: list[Any], cutter: Cutter) -> None:
+        """Tell the cutter of the quantities that stand for one value throughout the model."""
+        return
 
 
 def _with_bounds(row: RowRecord, pick: Callable[[Any], Any], **changes: Any) -> RowRecord:
@@ -79,46 +107,45 @@ class Rank(Treatment):
     def __post_init__(self) -> None:
         resolve_ranking(self.ranking)
 
-    def _apply(self, reading: Reading) -> Reading:
-        crisp = ranks(resolve_ranking(self.ranking))
+    def _body(self, record: Record) -> Quotient:
+        crisp, old = ranks(resolve_ranking(self.ranking)), record.quotient
 
         def form(old: Affine) -> Affine:
             return Affine(old.variables, list(map(crisp, old.coefficients)), crisp(old.constant))
 
-        def body(record: Record) -> Quotient:
-            old = record.quotient
-            denominator = old.denominator and form(old.denominator)
-            return Quotient(form(old.numerator), denominator, crisp(old.offset))
-
-        return _rewritten(
-            reading,
-            lambda objective: iter([replace(objective, body=body(objective))]),
-            lambda row: iter([_with_bounds(row, crisp, body=body(row))]),
-            {key: (v, crisp(low), crisp(high)) for key, (v, low, high) in reading.bounds.items()},
+        return Quotient(
+            form(old.numerator), old.denominator and form(old.denominator), crisp(old.offset)
         )
+
+    def _objectives(self, old: ObjectiveRecord, cutter: Cutter) -> Iterator[ObjectiveRecord]:
+        yield replace(old, body=self._body(old))
+
+    def _rows(self, old: RowRecord, cutter: Cutter) -> Iterator[RowRecord]:
+        yield _with_bounds(old, ranks(resolve_ranking(self.ranking)), body=self._body(old))
+
+    def _bounds(self, lower: Any, upper: Any) -> tuple[Any, Any]:
+        crisp = ranks(resolve_ranking(self.ranking))
+        return crisp(lower), crisp(upper)
 
 
 @dataclass(frozen=True)
 class Split(Treatment):
     """One objective and one row per vertex: two for intervals, three for triangles, else four."""
 
-    def _apply(self, reading: Reading) -> Reading:
-        cutter = Cutter(reading, alpha=0, widest_bounds=False)
+    def _objectives(self, old: ObjectiveRecord, cutter: Cutter) -> Iterator[ObjectiveRecord]:
+        for part, alpha, end in _vertices(old):
+            yield replace(old, body=cutter.end(old, alpha_ends(alpha), end), part=part)
 
-        def objectives(old: ObjectiveRecord) -> Iterator[ObjectiveRecord]:
-            for part, alpha, end in _vertices(old):
-                yield replace(old, body=cutter.end(old, alpha, end), part=part)
+    def _rows(self, old: RowRecord, cutter: Cutter) -> Iterator[RowRecord]:
+        arranged = _constant_on_the_right(old)
+        for part, alpha, end in _vertices(old):
+            ends = alpha_ends(alpha)
+            lower, upper = ends(arranged.lower)[end], ends(arranged.upper)[end]
+            body, upper = cutter.end(arranged, ends, end), lower if old.is_equality else upper
+            yield replace(arranged, body=body, lower=lower, upper=upper, part=part)
 
-        def rows(written: RowRecord) -> Iterator[RowRecord]:
-            old = _constant_on_the_right(written)
-            for part, alpha, end in _vertices(written):
-
-                def pick(bound: Any, alpha: float = alpha, end: int = end) -> Any:
-                    return ends(bound, alpha)[end]
-
-                yield _with_bounds(old, pick, body=cutter.end(old, alpha, end), part=part)
-
-        return _rewritten(reading, objectives, rows, cutter.bounds)
+    def _bounds(self, lower: Any, upper: Any) -> tuple[Any, Any]:
+        return cut_bounds(lower, upper, alpha_ends(0), "certain")
 
 
 def _vertices(record: Record) -> list[tuple[str, float, int]]:
@@ -157,52 +184,80 @@ class Cut(Treatment):
         if self.region is not None and self.region not in _REGIONS:
             raise ModelError(f"Unknown region {self.region!r}. Use one of {_REGIONS}.")
 
-    def _apply(self, reading: Reading) -> Reading:
-        region = self.region or ("certain" if self.case == "worst" else "possible")
-        cutter = Cutter(reading, self.alpha, widest_bounds=region != "certain")
+    @property
+    def _region(self) -> str:
+        return self.region or ("certain" if self.case == "worst" else "possible")
 
-        def objectives(old: ObjectiveRecord) -> Iterator[ObjectiveRecord]:
-            if isinstance(self.case, str):
-                chosen = [UPPER if old.maximize == (self.case == "best") else LOWER]
-            else:
-                chosen = [_ENDS[end] for end in self.case]
-            yield replace(old, body=cutter.end(old, self.alpha, *chosen))
+    def _objectives(self, old: ObjectiveRecord, cutter: Cutter) -> Iterator[ObjectiveRecord]:
+        ends = alpha_ends(self.alpha)
+        if not isinstance(self.case, str):
+            yield replace(old, body=cutter.end(old, ends, *(_ENDS[end] for end in self.case)))
+            return
+        end, is_adverse = (
+            UPPER if old.maximize == (self.case == "best") else LOWER,
+            self.case == "worst",
+        )
+        exact = cutter.exact(old, ends)
+        if exact is None:
+            yield replace(old, body=cutter.end(old, ends, end))
+        elif old.is_ratio:
+            yield replace(old, body=exact.ratio(end, is_adverse))
+        else:
+            form, bound = exact.linear(end, is_adverse)
+            yield replace(old, body=Quotient(form.plus(Affine(constant=-bound))))
 
-        def rows(old: RowRecord) -> Iterator[RowRecord]:
-            return self._rows(_constant_on_the_right(old), region, cutter)
+    def _rows(self, old: RowRecord, cutter: Cutter) -> Iterator[RowRecord]:
+        is_exact = isinstance(self.case, str)
+        return cut_rows(old, cutter, alpha_ends(self.alpha), self._region, is_exact)
 
-        return _rewritten(reading, objectives, rows, cutter.bounds)
+    def _bounds(self, lower: Any, upper: Any) -> tuple[Any, Any]:
+        return cut_bounds(lower, upper, alpha_ends(self.alpha), self._region)
 
-    def _rows(self, row: RowRecord, region: str, cutter: Cutter) -> Iterator[RowRecord]:
-        lower, upper = row.lower, row.upper
-        # The ends of the body and of the bound that the upper side compares.
-        body_end, bound_end = (UPPER, LOWER) if region == "certain" else (LOWER, UPPER)
-        if region == "contained" and not all(map(is_crisp, fuzzy_numbers([lower, upper]))):
-            body_end = UPPER
-            lower, upper = upper if lower is None else lower, lower if upper is None else upper
-        both = lower is not None and upper is not None
-        if lower is not None:
-            yield replace(
-                row,
-                body=cutter.end(row, self.alpha, 1 - body_end),
-                lower=ends(lower, self.alpha)[1 - bound_end],
-                upper=None,
-                part=LOWER_SIDE * both,
-            )
-        if upper is not None:
-            yield replace(
-                row,
-                body=cutter.end(row, self.alpha, body_end),
-                lower=None,
-                upper=ends(upper, self.alpha)[bound_end],
-                part=UPPER_SIDE * both,
-            )
+    def _note_use(self, component: Any, coefficients: list[Any], cutter: Cutter) -> None:
+        if isinstance(self.case, str):
+            cutter.note_users(component, coefficients, alpha_ends(self.alpha))
 
 
-def resolve_treatment(coefficients: Any) -> Treatment:
-    """The treatment for a `coefficients=` argument."""
-    if coefficients is None:
-        return Rank()
-    if not isinstance(coefficients, Treatment):
-        raise ModelError(f"coefficients is {coefficients!r}. Use Rank(), Split() or Cut().")
-    return coefficients
+def cut_bounds(lower: Any, upper: Any, ends: Fold, region: str) -> tuple[Any, Any]:
+    """A variable's bounds: the tighter ends in the certain region, and otherwise the wider."""
+    end = UPPER if region == "certain" else LOWER
+    return ends(lower)[end], ends(upper)[1 - end]
+
+
+def cut_rows(
+    old: RowRecord, cutter: Cutter, ends: Fold, region: str, is_exact: bool = True
+) -> Iterator[RowRecord]:
+    """Each side of a constraint, with the ends that the region takes."""
+    row = _constant_on_the_right(old)
+    exact = cutter.exact(old, ends) if is_exact else None
+    # The ends of the body and of the bound that the upper side compares.
+    body_end, bound_end = (UPPER, LOWER) if region == "certain" else (LOWER, UPPER)
+    source = row if exact is None else exact.record
+    assert isinstance(source, RowRecord)
+    lower, upper = source.lower, source.upper
+    right = [row.lower, row.upper] if exact is None else exact.on_the_right(lower, upper)
+    if region == "contained" and not all(map(is_crisp, fuzzy_numbers(right))):
+        body_end = UPPER
+        lower, upper = upper if lower is None else lower, lower if upper is None else upper
+    both = lower is not None and upper is not None
+    for side, bound, suffix in (("lower", lower, LOWER_SIDE), ("upper", upper, UPPER_SIDE)):
+        if bound is None:
+            continue
+        end, other = (body_end, bound_end) if side == "upper" else (1 - body_end, 1 - bound_end)
+        one_sided = replace(row, lower=None, upper=None, part=suffix * both)
+        is_adverse, level = body_end == UPPER, ends(bound)[other]
+        body: Any
+        if exact is None:
+            body = cutter.end(row, ends, end)
+        elif not row.is_ratio:
+            form, level = exact.linear(end, is_adverse, bound, other)
+            body = Quotient(form)
+        elif row.tolerances is None:
+            body = exact.at_level(end, is_adverse, bound, level)
+        else:
+            body = exact.ratio(end, is_adverse, bound)
+            if body.changes:
+                limit = level + row.tolerances[1] if side == "upper" else level - row.tolerances[0]
+                hard = replace(one_sided, tolerances=None, preference=None, is_limit=True)
+                yield replace(hard, body=exact.at_level(end, True, bound, limit), **{side: limit})
+        yield replace(one_sided, body=body, **{side: level})

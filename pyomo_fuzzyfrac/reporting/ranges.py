@@ -65,6 +65,8 @@ class OptimalRange(Report, Mapping[float, Interval]):
     message: str
     _name: str
     _intervals: dict[float, Interval]
+    #: False where the range is only an enclosure.
+    exact: bool = True
 
     def __getitem__(self, alpha: float) -> Interval:
         # 0.3 should find the 0.30000000000000004 of a linspace.

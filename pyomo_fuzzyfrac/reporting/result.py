@@ -57,6 +57,8 @@ class Result(Report):
     spreads: dict[str, FuzzyNumber] = field(default_factory=dict)
     _goals: Sequence[GoalLine] = ()
     _plan: Sequence[tuple[str, Any]] = ()
+    #: False where the fuzzy data's cuts are only enclosed.
+    exact: bool = True
 
     @property
     def memberships(self) -> dict[str, float]:

@@ -5,6 +5,7 @@ from pyomo_fuzzyfrac.transformations import (  # noqa: F401
     alpha_cut,
     charnes_cooper,
     common_scale,
+    defuzzify,
     difference,
     epsilon_constraint,
     goal_programming,

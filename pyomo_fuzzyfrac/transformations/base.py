@@ -19,6 +19,7 @@ from pyomo_fuzzyfrac.solvers.backend import Backend
 from pyomo_fuzzyfrac.transformations.draft import Draft
 from pyomo_fuzzyfrac.transformations.staleness import take_note
 
+_NAMED = (pyo.Objective, pyo.Constraint)
 logger = logging.getLogger(__name__)
 
 
@@ -115,10 +116,10 @@ class Rewrite(Transformation):
 
 
 def _by_name(option: Any) -> Any:
-    """Objectives are passed on by name, which means the same in a copy of the model."""
+    """Components are passed on by name, which means the same in a copy of the model."""
     if isinstance(option, Mapping):
         return {_by_name(key): value for key, value in option.items()}
-    return label(option) if getattr(option, "ctype", None) is pyo.Objective else option
+    return label(option) if getattr(option, "ctype", None) in _NAMED else option
 
 
 def _reverse(model: Any) -> None:

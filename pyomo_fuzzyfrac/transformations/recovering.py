@@ -12,7 +12,7 @@ import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
 
 from pyomo_fuzzyfrac.errors import ModelError
-from pyomo_fuzzyfrac.formulating.auditing import cleaned, extended, violations
+from pyomo_fuzzyfrac.formulating.auditing import cleaned, present_point, violations
 from pyomo_fuzzyfrac.formulating.formulation import Formulation
 from pyomo_fuzzyfrac.reading.coefficients import number
 from pyomo_fuzzyfrac.reading.reader import read, require_concrete
@@ -116,9 +116,7 @@ def _verify(model: Any, before: Step | None, tidy: bool) -> None:
     if values.size and np.isnan(values).all():
         raise ModelError("The transformed model has no solution to recover. Solve it first.")
     # A variable that no row of the solved model uses has no value.
-    x = extended(
-        formulation, np.where(np.isnan(values), np.clip(0, columns.lower, columns.upper), values)
-    )
+    x = present_point(formulation, np.clip(0, columns.lower, columns.upper))
     broken = violations(formulation, search, x)
     if broken:
         name, amount = max(broken.items(), key=lambda item: item[1])

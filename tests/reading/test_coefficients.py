@@ -120,8 +120,9 @@ def test_the_end_follows_the_sign_of_the_variable():
     assert ff.optimal_range(m, [0])[0].vertices == approx((-4, -1))
     m.x.setub(1)
     assert ff.solve(m).value == approx(2.25)
+    assert ff.solve(m, coefficients=ff.Cut()).value == approx(1)
     with pytest.raises(ff.ModelError, match=r"'z', 'x'"):
-        ff.solve(m, coefficients=ff.Cut())
+        ff.solve(m, coefficients=ff.Split())
 
 
 def test_a_denominator_whose_cut_takes_both_signs():
@@ -158,7 +159,7 @@ def test_an_infeasible_worst_case_leaves_the_other_levels(solver):
     found = ff.optimal_range(m, [0, 0.75], solver=solver)
     assert (found[0].vertices, found[0.75].vertices) == ((approx(8), math.inf), approx((11, 14)))
     assert found.statuses[0] == ("infeasible", "optimal")
-    assert "α = 0 the worst case is infeasible" in found.message
+    assert "alpha = 0 the worst case is infeasible" in found.message
 
 
 def test_a_result_names_the_treatment_and_shows_the_spread():

@@ -1,0 +1,40 @@
+"""An expression as a fuzzy number at a plan, with one value for each quantity."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+from pyomo_fuzzyfrac.fuzzy.corners import ratio_ends
+from pyomo_fuzzyfrac.fuzzy.evaluating import evaluate, fuzzy_values
+from pyomo_fuzzyfrac.fuzzy.numbers import FuzzyNumber, Interval, derived, total
+from pyomo_fuzzyfrac.reading.affine import Affine
+from pyomo_fuzzyfrac.reading.expressions import NotARatio, read_quotient
+from pyomo_fuzzyfrac.reading.helpers import present_value
+from pyomo_fuzzyfrac.reading.quantities import Quantities, placed, repeated_leaf
+
+
+def spread(expression: Any) -> FuzzyNumber:
+    """Exact for a linear expression or a ratio. For anything else it may be wider."""
+    with_places = placed(expression)
+    try:
+        body = read_quotient(with_places)
+    except NotARatio:
+        return evaluate(expression)
+    coefficients = [c for form in body.forms for c in (*form.coefficients, form.constant)]
+    is_unset = any(v.value is None for form in body.forms for v in form.variables)
+    if is_unset or repeated_leaf(coefficients) is None:
+        return evaluate(expression)
+    quantities, number = Quantities(), fuzzy_values()
+    top, tops = quantities.split(body.numerator)
+    if body.denominator is None:
+        terms = (number(q.node) * present_value(form) for q, form in tops.items())
+        return total([Interval(present_value(top), present_value(top)), *terms])
+    bottom, bottoms = quantities.split(body.denominator)
+    found = list(tops | bottoms)
+    factors = [
+        (present_value(tops.get(q, Affine())), present_value(bottoms.get(q, Affine())))
+        for q in found
+    ]
+    ends = partial(ratio_ends, (present_value(top), present_value(bottom)), factors)
+    return derived(ends, [number(quantity.node) for quantity in found]) + number(body.offset)
