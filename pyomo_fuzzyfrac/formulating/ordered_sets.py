@@ -6,8 +6,6 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.formulating.columns import Columns
 from pyomo_fuzzyfrac.numeric.forms import Form, total
@@ -39,13 +37,4 @@ def with_ordered_sets(region: Polyhedron, sets: Sequence[Any], columns: Columns)
                 )
             chosen = total(runs[max(place - width + 1, 0) : place + 1])
             rows += [Row(chosen * highest - member), Row(member - chosen * lowest)]
-    added = np.ones(size - region.size)
-    if not added.size:
-        return region
-    return Polyhedron(
-        np.concatenate([region.lower, 0 * added]),
-        np.concatenate([region.upper, added]),
-        np.concatenate([region.integer, added > 0]),
-        np.concatenate([region.scale, added]),
-        [*region.rows, *rows],
-    )
+    return region.with_binaries(size - region.size).with_rows(rows) if sets else region

@@ -136,6 +136,8 @@ class Method(ABC):
 
     #: How many tolerances far a soft constraint may be broken.
     _stretch: ClassVar[float] = 1.0
+    #: Whether it counts goals by price and not by degree.
+    _is_priced: ClassVar[bool] = False
     #: Whether it begins at the point that the model's variables hold.
     _uses_start: ClassVar[bool] = False
     #: How a printed result calls the value, and whether it lists shortfalls and surpluses.

@@ -144,13 +144,15 @@ class Side:
 
     def level(self, progress: float) -> float:
         """The ratio's value at a progress, measured from the nearer end to keep its digits."""
+        if progress in (0, 1):
+            return self.target if progress else self.limit
         if progress < 0.5:
             return self.limit + self.span * progress
         return self.target - self.span * (1 - progress)
 
     def progress(self, x: Vector) -> float:
         """0 at the limit and 1 at the target, and beyond them outside."""
-        return (self.ratio.value(x) - self.limit) / self.span
+        return (self.ratio.value(x) - self.limit) / self.span if self.limit > -math.inf else 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -211,7 +213,12 @@ class Goal:
             return Ratio(
                 ratio.numerator, ratio.denominator, ratio.lower, cap, ratio.changes, ratio.direction
             )
-        return Least([replace(self, shape=Linear())])
+        # A side without a limit has no degree, so any span will do that orders its values.
+        sides = [
+            replace(s, limit=s.target - abs(s.target) - 1) if s.span == math.inf else s
+            for s in self.sides
+        ]
+        return Least([replace(self, sides=sides, shape=Linear())])
 
 
 @dataclass(frozen=True, eq=False)
@@ -250,7 +257,7 @@ class Least:
         rows = []
         for goal in self.goals:
             progress = goal.shape.inverse(level) if 0 < level < 1 else min(level, 1.0)
-            slope = 1.0 if self.has_one_shape else _inverse_slope(goal.shape, level)
+            slope = 1.0 if self.has_one_shape else inverse_slope(goal.shape, level)
             for side in goal.sides:
                 ratio, value = side.ratio, side.level(progress)
                 rows.append(
@@ -259,7 +266,8 @@ class Least:
         return rows
 
 
-def _inverse_slope(shape: Membership, level: float) -> float:
+def inverse_slope(shape: Membership, level: float) -> float:
+    """The progress that a unit of degree takes at a level, within moderate bounds."""
     start = min(max(level, 0.0), 1 - LOOSEST)
     slope = (shape.inverse(start + LOOSEST) - shape.inverse(start)) / LOOSEST
     return min(max(slope, 1 / 100), 100)

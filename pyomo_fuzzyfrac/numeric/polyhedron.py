@@ -99,6 +99,15 @@ class Polyhedron:
         """This set, cut by further rows."""
         return replace(self, rows=[*self.rows, *rows]) if rows else self
 
+    def with_binaries(self, count: int) -> Polyhedron:
+        """This set with further binary variables, which no row uses yet."""
+        added = np.ones(count)
+        parts = zip(
+            (self.lower, self.upper, self.integer, self.scale), (0 * added, added, added > 0, added)
+        )
+        lower, upper, integer, scale = (np.concatenate(pair) for pair in parts)
+        return Polyhedron(lower, upper, integer, scale, self.rows)
+
     def relaxed(self) -> Polyhedron:
         """This set without integrality."""
         return self._with(integer=np.zeros(self.size, dtype=bool))

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -24,6 +24,42 @@ from pyomo_fuzzyfrac.solvers.linear_solver import Imprecise
 from pyomo_fuzzyfrac.tolerances import DEGREE, FEASIBLE, LOOSEST, RESOLVED, STRIDE
 
 
+@dataclass
+class LevelIteration:
+    """The bracket on the best least degree, and the level to try next."""
+
+    #: How much more than the best so far each step asks for. If that is out of reach, it is done.
+    stride: float = DEGREE
+    low: float = -math.inf
+    high: float = 1.0
+    #: Mixed shapes and unbounded regions can make the steps crawl. Then every other one bisects.
+    is_bisecting: bool = False
+    gains: list[float] = field(default_factory=list)
+
+    @property
+    def is_done(self) -> bool:
+        """Whether the bracket has closed."""
+        return self.high - self.low <= self.stride + DEGREE
+
+    @property
+    def level(self) -> float:
+        """The level for the next step."""
+        if self.low == -math.inf:
+            return 0.0
+        return (self.low + self.high) / 2 if self.is_bisecting else self.low + self.stride
+
+    def learn(self, value: float, ceiling: float, is_exact: bool = True) -> bool:
+        """Take a step's least degree and bound. True if its point is the best so far."""
+        if is_exact and value < self.level - DEGREE / 2:
+            ceiling = min(ceiling, self.level)
+        self.gains.append(value - self.low)
+        self.low = max(self.low, value)
+        self.high = max(min(self.high, ceiling), self.low)
+        is_slow = len(self.gains) > 4 and self.gains[-1] > 0.5 * min(self.gains[-3:-1])
+        self.is_bisecting = is_slow and not self.is_bisecting
+        return value >= self.low
+
+
 def maximize_least(
     search: Search, least: Least, rows: Sequence[Row] = (), start: Vector | None = None
 ) -> Solution:
@@ -36,18 +72,12 @@ def maximize_least(
         x = search.valid_point([*rows, *reaching(least, 0.0)])
         if x is None:
             return Solution(Status.infeasible)
-    low, high = -math.inf if x is None else least.value(x), 1.0
-    gains: list[float] = []
-    bisect = is_strict = False
-    duals = None
-    # Each step asks for an accepted gap more. If that is out of reach, it is the bound.
-    stride = max((1 - LOOSEST) * search.gap, DEGREE)
-    while high - low > stride + DEGREE:
-        level = 0.0 if x is None else (low + high) / 2 if bisect else low + stride
+    stride, duals, gap = max((1 - LOOSEST) * search.gap, DEGREE), None, search.gap
+    iteration = LevelIteration(stride, -math.inf if x is None else least.value(x))
+    while not iteration.is_done:
+        level = iteration.level
         try:
-            step = _step(
-                search, least, level, rows, x, None if bisect else x, 0 if is_strict else search.gap
-            )
+            step = _step(search, least, level, rows, x, None if iteration.is_bisecting else x, gap)
         except Stopped as stop:
             search.incumbent.tighten(least, _ceiling(least, level, stop.bound))
             raise
@@ -61,32 +91,23 @@ def maximize_least(
         # Duals speak of the optimum only if the step was taken next to it.
         is_near = least.is_linear or abs(step.x[-1]) <= FEASIBLE
         y, duals = step.x[:-1], step.duals if is_near and step.is_proven else None
-        is_whole_step = x is None or (least.is_linear and search.is_valid(y))
-        if x is not None and not is_whole_step:
+        is_exact, ceiling = step.bound <= step.x[-1], _ceiling(least, level, step.bound)
+        if x is not None and not (least.is_linear and search.is_valid(y)):
             y = search.best_between(least.value, x, y)
             search.offer(y)
-        value = least.value(y)
-        gains.append(value - low)
-        if value >= low:
-            x, low = y, value
-        is_exact = step.bound <= step.x[-1]
-        if least.is_linear and is_whole_step and is_exact:
-            high = low
-        elif value < level - DEGREE / 2 and is_exact:
-            high = max(level, low)
-        elif gains[-1] <= 0 < step.bound and not least.is_straight:
-            is_strict = True  # The gap left the step's sign open.
-        else:
-            high = max(min(high, _ceiling(least, level, step.bound)), low)
-        search.incumbent.tighten(least, high)
-        # Mixed shapes and unbounded regions can make the iteration crawl.
-        bisect = not bisect and len(gains) > 4 and gains[-1] > 0.5 * min(gains[-3:-1])
+        elif least.is_linear and is_exact:
+            ceiling = least.value(y)
+        if least.value(y) <= iteration.low and not is_exact:
+            gap = 0.0  # The gap may have left the step's sign open.
+        x = y if iteration.learn(least.value(y), ceiling, is_exact) else x
+        search.incumbent.tighten(least, iteration.high)
     assert x is not None
-    search.backend.has_open_gap |= bool(search.gap) and high > low + 2 * DEGREE
+    search.backend.has_open_gap |= bool(search.gap) and iteration.high > iteration.low + 2 * DEGREE
     settled = settle(search, least, rows, x)
     if settled.x is None:
         return settled
-    return replace(settled, bound=max(high, settled.bound), duals=duals if settled.x is x else None)
+    bound = max(iteration.high, settled.bound)
+    return replace(settled, bound=bound, duals=duals if settled.x is x else None)
 
 
 def _ceiling(least: Least, level: float, surplus: float) -> float:

@@ -7,16 +7,20 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 
 from pyomo_fuzzyfrac.errors import ModelError
-from pyomo_fuzzyfrac.numeric.criteria import Criterion, Goal, Least, Side, reaching
+from pyomo_fuzzyfrac.numeric.criteria import Criterion, Goal, Least, Side, holding, reaching
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Row
 from pyomo_fuzzyfrac.numeric.problem import Objective
 from pyomo_fuzzyfrac.numeric.query import Solution
 from pyomo_fuzzyfrac.numeric.status import Status
+from pyomo_fuzzyfrac.searching.efficiency import restore
 from pyomo_fuzzyfrac.searching.endings import infeasible
+from pyomo_fuzzyfrac.searching.fairness import raise_in_turn
 from pyomo_fuzzyfrac.searching.optimizing import maximize, maximize_in_order
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.tolerances import NOISE, ROUNDED
+
+_MOST_ROUNDS = 50
 
 
 @dataclass(eq=False)
@@ -51,8 +55,16 @@ def fill_payoff(search: Search, table: Payoff, satisficing: bool = False) -> Non
         _fill_rows(search, table, table.relaxed, [], None, satisficing)
         return
     _fill_rows(search, table, table.relaxed, reaching(least, 0.0), highest.x, satisficing)
-    level = highest.bound - ROUNDED if highest.x is None else least.value(highest.x)
-    _fill_rows(search, table, table.hard, reaching(least, level), highest.x, satisficing)
+    x = highest.x
+    if x is None:
+        hard = reaching(least, highest.bound - ROUNDED)
+    else:
+        # One soft constraint that is stuck must not relax the others.
+        criteria = [goal.criterion for goal in least.goals]
+        x, is_settled = raise_in_turn(search, least.goals, [], highest, _MOST_ROUNDS)
+        x = x if is_settled else restore(search, criteria, x).x
+        hard = holding(criteria, x)
+    _fill_rows(search, table, table.hard, hard, x, satisficing)
 
 
 def _fill_rows(

@@ -220,13 +220,19 @@ class Search:
         """Whether only its margin keeps a denominator of a MILP from zero at `x`."""
         return any(known.form(x) <= 2 * margin for known, margin in self._margins.items())
 
-    def valid_point(self, rows: Sequence[Row] = (), witness: Vector | None = None) -> Vector | None:
+    def valid_point(
+        self,
+        rows: Sequence[Row] = (),
+        witness: Vector | None = None,
+        helpers: Sequence[tuple[float, float]] = (),
+    ) -> Vector | None:
         """A valid point that meets the rows, well away from zero denominators, if there is one."""
-        if not self.open:
-            return self.solve(Query(Form(), rows), witness).x
-        clearance = self.helper(0)
-        away = [Row(known.form - clearance * size) for known, size in self._typical.items()]
-        x = self.solve(Query(clearance, [*rows, *away], [(0.0, 1.0)]), witness).x
+        query = Query(Form(), rows, helpers)
+        if self.open:
+            clearance = self.helper(len(helpers))
+            away = [Row(known.form - clearance * size) for known, size in self._typical.items()]
+            query = Query(clearance, [*rows, *away], [*helpers, (0.0, 1.0)])
+        x = self.solve(query, witness).x
         return x[: self.region.size] if x is not None and self.is_valid(x) else None
 
     def slice_at(self, x: Vector) -> Search:
