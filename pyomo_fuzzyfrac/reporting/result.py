@@ -9,10 +9,11 @@ from typing import Any
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.fuzzy.numbers import FuzzyNumber
 from pyomo_fuzzyfrac.numeric.status import Status
+from pyomo_fuzzyfrac.reporting.names import grouped
 from pyomo_fuzzyfrac.reporting.plots import plot_cuts, plot_goals
 from pyomo_fuzzyfrac.reporting.tables import Report, Table, counted, formatted
 from pyomo_fuzzyfrac.searching.endings import StepRecord
-from pyomo_fuzzyfrac.tolerances import ROUNDING
+from pyomo_fuzzyfrac.tolerances import DEGREE, ROUNDED, ROUNDING
 
 _EFFICIENCY = {True: "Pareto-optimal", False: "not Pareto-optimal", None: "efficiency not proven"}
 
@@ -71,6 +72,13 @@ class Result(Report):
         return min(self.memberships.values(), default=None)
 
     @property
+    def bottleneck(self) -> list[str]:
+        """The names of the goals that hold the least degree down. Empty if all are met in full."""
+        degrees = self.memberships
+        highest = min(min(degrees.values(), default=1.0) + ROUNDED, 1 - DEGREE)
+        return [name for name, degree in degrees.items() if degree <= highest]
+
+    @property
     def gap(self) -> float | None:
         """The distance from the value to its proven bound."""
         return None if self.value is None or self.bound is None else abs(self.bound - self.value)
@@ -106,6 +114,8 @@ class Result(Report):
             self.value is None or formatted(self.bound) != formatted(self.value)
         ):
             facts.append(f"Proven bound: {formatted(self.bound)}")
+        if self.bottleneck and len(self.memberships) > 1:
+            facts.append(f"Bottleneck: {grouped(self.bottleneck, self.memberships)}")
         facts.append(f"Method: {self.method!r}, {counted(self.solves, 'solve')}")
         if self.coefficients is not None:
             facts.append(f"Fuzzy coefficients: {self.coefficients!r}")
