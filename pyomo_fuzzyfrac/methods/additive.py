@@ -1,4 +1,4 @@
-"""The weighted average operator."""
+"""The weighted mean: Tiwari, Dharmar and Rao, "Fuzzy goal programming - an additive model"."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ from pyomo_fuzzyfrac.tolerances import DEGREE, GLOBAL_GAP
 
 @dataclass(frozen=True)
 class Additive(Method):
-    """Maximise the weighted mean of the memberships, with each at least `floor`.
+    """Maximise the weighted mean of the degrees, with each at least `floor`.
 
     Ratios and non-concave shapes are solved globally, until the proven bound is within `gap`.
     """
@@ -33,53 +33,56 @@ class Additive(Method):
     floor: float = 0
     gap: float = GLOBAL_GAP
 
-    _value_name = "Mean membership"
+    _value_name = "Mean degree"
 
     def __post_init__(self) -> None:
         check_option(self, "floor", 0, 1)
         check_option(self, "gap", 0, 1)
 
     def _run(self, run: MethodRun) -> MethodResult:
-        search, aspired = run.search, run.aspire()
-        goals = aspired.goals
-        if not any(goal.weight for goal in goals):
-            raise ModelError("Every goal has weight 0. Give at least one a positive weight.")
-        floors = [goal.shape.inverse(self.floor) if self.floor else 0.0 for goal in goals]
-        soft = set(search.problem.soft)  # The feasible set already holds their limits.
-        at_floor = [
-            (g.name, g.rows(floor)) for g, floor in zip(goals, floors) if floor or g not in soft
-        ]
-        rows = [*aspired.held, *(row for _, own in at_floor for row in own)]
-        mean = GoalSum(goals, shaped=True, floors=floors)
-        search.watch(
-            Incumbent(lambda x: mean.value(x) if search.meets(x, rows) else -math.inf, bound=1.0)
-        )
-        run.report = lambda x, bound: (mean.value(x), bound)
-        start = run.start_within(mean.value, rows)
-        start = search.valid_point(rows) if start is None else start
-        if start is None:
-            ending = infeasible(search, [*aspired.limits, *at_floor])
-            reason = f" Here a limit is the floor, degree {self.floor:g}." * (self.floor > 0)
-            raise NoPlan(Status.infeasible, f"{ending}{reason}")
+        return raise_mean(run, self.gap, floor=self.floor)
 
-        search.backend.say("raising the mean degree")
-        gap = max(self.gap, search.gap, 10 * DEGREE)
-        optimum = maximize_sum(search, mean, aspired.held, start, gap)
-        if optimum.x is None:
-            raise no_maximum("The mean membership", optimum)
-        run.record("raise the mean membership", mean.value(optimum.x), optimum.x)
 
-        raised = Restored(optimum.x)
-        if not settles_degrees(search, goals, optimum.x):
-            raised = restore(search, [goal.criterion for goal in goals], optimum.x, aspired.held)
-        if raised.obstacle is not None and goals[raised.obstacle[0]].weight > 0:
-            raise no_maximum(
-                "The mean membership", Solution(Status.not_attained, None, optimum.bound)
-            )
-        x, efficient, message = run.make_efficient(raised.x, raised.obstacle is None)
-        value = mean.value(x)
-        run.record("restore efficiency", value, x)
-        if optimum.status is Status.feasible:
-            message += f" {imprecision(search.problem)}"
-        bound = max(optimum.bound, value)
-        return MethodResult(optimum.status, x, value, bound, efficient, message.strip())
+def raise_mean(
+    run: MethodRun, gap: float, floor: float = 0, least_share: float = 0
+) -> MethodResult:
+    """Maximise the weighted mean degree, with a share of it given to the least degree instead."""
+    search, aspired = run.search, run.aspire()
+    goals = aspired.goals
+    if not any(goal.weight for goal in goals):
+        raise ModelError("Every goal has weight 0. Give at least one a positive weight.")
+    floors = [goal.shape.inverse(floor) if floor else 0.0 for goal in goals]
+    soft = set(search.problem.soft)  # The feasible set already holds their limits.
+    at_floor = [(g.name, g.rows(low)) for g, low in zip(goals, floors) if low or g not in soft]
+    rows = [*aspired.held, *(row for _, own in at_floor for row in own)]
+    mean = GoalSum(goals, shaped=True, floors=floors, least_share=least_share)
+    search.watch(
+        Incumbent(lambda x: mean.value(x) if search.meets(x, rows) else -math.inf, bound=1.0)
+    )
+    run.report = lambda x, bound: (mean.value(x), bound)
+    start = run.start_within(mean.value, rows)
+    start = search.valid_point(rows) if start is None else start
+    if start is None:
+        ending = infeasible(search, [*aspired.limits, *at_floor])
+        reason = f" Here a limit is the floor, degree {floor:g}." * (floor > 0)
+        raise NoPlan(Status.infeasible, f"{ending}{reason}")
+
+    search.backend.say("raising the mean degree")
+    gap = max(gap, search.gap, 10 * DEGREE)
+    optimum = maximize_sum(search, mean, aspired.held, start, gap)
+    if optimum.x is None:
+        raise no_maximum("The mean degree", optimum)
+    run.record("raise the mean membership", mean.value(optimum.x), optimum.x)
+
+    raised = Restored(optimum.x)
+    if least_share > 0.99 or not settles_degrees(search, goals, optimum.x):
+        raised = restore(search, [goal.criterion for goal in goals], optimum.x, aspired.held)
+    if raised.obstacle is not None and goals[raised.obstacle[0]].weight > 0:
+        raise no_maximum("The mean degree", Solution(Status.not_attained, None, optimum.bound))
+    x, efficient, message = run.make_efficient(raised.x, raised.obstacle is None)
+    value = mean.value(x)
+    run.record("restore efficiency", value, x)
+    if optimum.status is Status.feasible:
+        message += f" {imprecision(search.problem)}"
+    bound = max(optimum.bound, value)
+    return MethodResult(optimum.status, x, value, bound, efficient, message.strip())

@@ -1,4 +1,4 @@
-"""Weighted and pre-emptive goal programming."""
+"""Charnes and Cooper, "Goal programming and multiple objective optimizations"."""
 
 from __future__ import annotations
 
@@ -6,15 +6,22 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.methods.base import Method, MethodRun
 from pyomo_fuzzyfrac.numeric.criteria import Goal, Side
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.status import Status
+from pyomo_fuzzyfrac.searching.efficiency import restore
 from pyomo_fuzzyfrac.searching.endings import MethodResult, NoPlan, imprecision, infeasible
 from pyomo_fuzzyfrac.searching.goal_sums import settles_degrees
 from pyomo_fuzzyfrac.searching.payoff import find_ranges
 from pyomo_fuzzyfrac.searching.search import Incumbent
-from pyomo_fuzzyfrac.searching.shortfalls import Holds, minimize_shortfall, shortfalls
+from pyomo_fuzzyfrac.searching.shortfalls import (
+    Holds,
+    minimize_largest,
+    minimize_shortfall,
+    shortfalls,
+)
 
 
 @dataclass(frozen=True)
@@ -22,12 +29,19 @@ class GoalProgramming(Method):
     """Minimise the weighted shortfalls from the targets, priority by priority.
 
     A shortfall counts in units of |target − limit| where a limit or tolerance is given, else in
-    the objective's own. Limits are not enforced. The value is the sum over all priorities.
+    the objective's own. Limits are not enforced. With `norm` "max", a priority's shortfall is its
+    largest, and not their sum. The value is the sum over all priorities.
     """
+
+    norm: str = "sum"
 
     _stretch = math.inf
     _value_name = "Weighted shortfall"
     _reports_deviations = True
+
+    def __post_init__(self) -> None:
+        if self.norm not in ("sum", "max"):
+            raise ModelError(f"GoalProgramming(norm={self.norm!r}): give 'sum' or 'max'.")
 
     def _run(self, run: MethodRun) -> MethodResult:
         search = run.search
@@ -37,17 +51,23 @@ class GoalProgramming(Method):
         goals = _goals(run)
         bound, status, holds = 0.0, Status.optimal, Holds()
 
-        def shortfall(level: Sequence[Goal], x: Vector) -> float:
-            return sum(shortfalls(search, level, x))
-
-        run.report = lambda x, _: (shortfall(goals, x), min(bound, shortfall(goals, x)))
         priorities = sorted({goal.priority for goal in goals})
         levels = [[goal for goal in goals if goal.priority == each] for each in priorities]
+        is_sum = self.norm == "sum"
+
+        def shortfall(level: Sequence[Goal], x: Vector) -> float:
+            each = shortfalls(search, level, x)
+            return sum(each) if is_sum else max(each)
+
+        def whole(x: Vector) -> float:
+            return sum(shortfall(level, x) for level in levels)
+
+        run.report = lambda x, _: (whole(x), min(bound, whole(x)))
         x = min([x, *search.seen], key=lambda x: [shortfall(level, x) for level in levels])
         for priority, level in zip(priorities, levels):
             search.incumbent = Incumbent(x=x, value=math.inf)
             search.backend.say(f"priority {priority:g}")
-            optimum = minimize_shortfall(search, level, holds, x)
+            optimum = (minimize_shortfall if is_sum else minimize_largest)(search, level, holds, x)
             if optimum.x is None:
                 raise NoPlan(
                     Status.not_attained,
@@ -61,15 +81,34 @@ class GoalProgramming(Method):
             run.record(f"priority {priority:g}", shortfall(level, x), x)
 
         search.incumbent = Incumbent()
-        is_whole = len(levels) == 1 and len(goals) == len(search.problem.criteria)
+        if not is_sum:  # It leaves the lesser shortfalls to chance.
+            run.keep(x)
+            x = restore(search, [goal.criterion for goal in goals], x).x
+        is_whole = is_sum and len(levels) == 1 and len(goals) == len(search.problem.criteria)
         x, efficient, message = run.make_efficient(
             x, is_whole and settles_degrees(search, goals, x)
         )
-        value = shortfall(goals, x)
+        value = whole(x)
         run.record("restore efficiency", value, x)
+        message += _mixed_units(run, levels)
         if status is Status.feasible:
             message += f" {imprecision(search.problem)}"
         return MethodResult(status, x, value, min(bound, value), efficient, message.strip())
+
+
+def _mixed_units(run: MethodRun, levels: Sequence[Sequence[Goal]]) -> str:
+    """A sentence on a goal that counts in its own units beside one that counts in its range."""
+    ranged = {goal.name for goal in run.goals if goal.sides}
+    for level in levels:
+        own, others = (
+            [g.name for g in level if (g.name in ranged) == has] for has in (False, True)
+        )
+        if own and others:
+            return (
+                f" '{own[0]}' has no limit, so its shortfall counts in its own units, and that of "
+                f"'{others[0]}' in units of its range. Give it a limit, or a fitting weight."
+            )
+    return ""
 
 
 def _goals(run: MethodRun) -> list[Goal]:

@@ -40,7 +40,10 @@ class Tree:
         held: Sequence[GoalSum],
     ) -> None:
         self.search, self.sum, self.gap, self.own_rows = search, goal_sum, gap, rows
-        self.held = {other: other.value(start) for other in held}
+        self.held = {
+            other: min(other.value(start), other.level if other.level is not None else 1.0)
+            for other in held
+        }
         self.relaxation = Relaxation(search, [goal_sum, *held], start)
         self.objective = self.relaxation.form(goal_sum)
         holds = [
@@ -160,9 +163,10 @@ class Tree:
             lower, upper = box[term.progress]
             if upper - lower < DEGREE:
                 return -math.inf
+            share = term.share + term.owner.least_share
             if undefined:
-                return term.share * (upper - lower) * (not term.goal.is_linear)
-            return term.share * (helpers[term.value] - term.owner.term(term.goal, x))
+                return share * (upper - lower) * (not term.goal.is_linear)
+            return share * (helpers[term.value] - term.owner.term(term.goal, x))
 
         term = max(self.relaxation.terms, key=overestimate)
         if overestimate(term) <= 0:

@@ -33,6 +33,10 @@ class GoalSum:
     shaped: bool
     #: The least progress that each goal may have.
     floors: Sequence[float]
+    #: The share of the value that is the least term instead.
+    least_share: float = 0.0
+    #: Where it is held, the value that it must keep. By default that at the start.
+    level: float | None = None
 
     def term(self, goal: Goal, x: Vector) -> float:
         """What the goal contributes at `x`, before weighting."""
@@ -40,8 +44,10 @@ class GoalSum:
 
     def value(self, x: Vector) -> float:
         """The mean at `x`."""
-        weighted = sum(goal.weight * self.term(goal, x) for goal in self.goals)
-        return weighted / sum(goal.weight for goal in self.goals)
+        terms = [self.term(goal, x) for goal in self.goals]
+        weighted = sum(goal.weight * term for goal, term in zip(self.goals, terms))
+        mean = weighted / sum(goal.weight for goal in self.goals)
+        return mean + self.least_share * (min(terms) - mean)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +84,8 @@ class Relaxation:
         self._denominators: dict[bytes, int] = {}
         #: What each denominator helper stands for.
         self.denominator_forms: dict[int, Form] = {}
+        #: The helper for the least term of each sum that has a share of it.
+        self._least: dict[GoalSum, int] = {}
         self.terms: list[Term] = []
         self.products: list[Product] = []
         for goal_sum in sums:
@@ -102,6 +110,11 @@ class Relaxation:
                 added = self._add_side(progress, side)
                 if rank == 0 and len(added) == 1:
                     sharing[added[0].denominator].append((term, added[0]))
+        if goal_sum.least_share:
+            least, helper = self._helper(0.0, 1.0), self._search.helper
+            self._least[goal_sum] = least
+            own = (term for term in self.terms if term.owner is goal_sum)
+            self._fixed_rows += [Row(helper(term.value) - helper(least)) for term in own]
         # Ratios over one denominator add up to one ratio. Without saying so, a sum that is
         # constant over a whole face, as shares of a total are, would take endless branching.
         for denominator, members in sharing.items():
@@ -171,7 +184,12 @@ class Relaxation:
         """The relaxed value of a sum."""
         terms = [term for term in self.terms if term.owner is goal_sum and term.share]
         columns = self._search.region.size + np.array([term.value for term in terms], dtype=np.intp)
-        return Form(columns, np.array([term.share for term in terms]))
+        mean, share = Form(columns, np.array([term.share for term in terms])), goal_sum.least_share
+        return (
+            mean * (1 - share) + self._search.helper(self._least[goal_sum]) * share
+            if share
+            else mean
+        )
 
     def query(self, objective: Form, rows: Sequence[Row], box: Box) -> Query:
         """The relaxation within a box."""

@@ -6,6 +6,7 @@ looked at over just that much of its range, and again whenever the sum has shrun
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -106,6 +107,26 @@ def minimize_shortfall(search: Search, goals: Sequence[Goal], holds: Holds, x: V
     holds.rows += holding((goal.criterion for goal in stuck), x)
     holds.sums += [_as_sum(moving, x)] if moving else []
     return Solution(optimum.status, x, bound)
+
+
+def minimize_largest(search: Search, goals: Sequence[Goal], holds: Holds, x: Vector) -> Solution:
+    """The same for the largest weighted shortfall, which is Chebyshev's norm."""
+    before, bound = math.inf, 0.0
+    while 0 < (largest := max(shortfalls(search, goals, x))) < before / (2 if search.gap else 100):
+        stuck = {g for g in goals if largest / g.weight <= _noise(search, g, x, FEASIBLE)}
+        moving = [goal.zoomed(largest / goal.weight) for goal in goals if goal not in stuck]
+        rows = [*holds.rows, *holding((goal.criterion for goal in goals if goal in stuck), x)]
+        optimum = (
+            maximize(search, Least(moving), rows, x) if moving else Solution(Status.optimal, x, 0.0)
+        )
+        before, bound = largest, largest * (1 - optimum.bound)
+        if optimum.x is None:
+            return replace(optimum, bound=bound)
+        x = optimum.x
+    for goal in goals:
+        allowed = max(largest / goal.weight, goal.shortfall(x))
+        holds.rows += [Row(s.ratio.excess(s.target - s.span * allowed)) for s in goal.sides]
+    return Solution(Status.optimal, x, min(bound, largest))
 
 
 def _from_target(search: Search, goal: Goal) -> Criterion:
