@@ -55,13 +55,15 @@ class Call:
         self.is_fuzzy |= reading.first_fuzzy() is not None
         return reading
 
-    def formulate(self, reading: Reading, stretch: float = 1.0) -> Formulation:
+    def formulate(self, reading: Reading, is_priced: bool = False) -> Formulation:
         """The numeric problem, with the coefficients made crisp."""
-        return self.formulate_crisp(self.treatment._apply(reading), stretch)
+        return self.formulate_crisp(self.treatment._apply(reading), is_priced=is_priced)
 
-    def formulate_crisp(self, reading: Reading, stretch: float = 1.0) -> Formulation:
+    def formulate_crisp(
+        self, reading: Reading, stretch: float = 1.0, is_priced: bool = False
+    ) -> Formulation:
         """The numeric problem of a reading that is crisp already."""
-        formulation = Formulation(reading, self.backend, stretch)
+        formulation = Formulation(reading, self.backend, stretch, is_priced)
         self._problem = formulation.problem
         return formulation
 

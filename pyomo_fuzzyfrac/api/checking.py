@@ -43,7 +43,7 @@ def check(
 def audit(call: Call, find_better: bool) -> Audit:
     """The audit, against the model as it was before its goals were rewritten."""
     before = next((step for step in call.steps if step.treatment is None or step.has_helpers), None)
-    formulation = call.formulate(call.read(before))
+    formulation = call.formulate(call.read(before), is_priced=True)
     problem, columns = formulation.problem, formulation.columns
     x = present_point(formulation)
     for column in np.flatnonzero(~np.isfinite(x)).tolist():
@@ -53,9 +53,11 @@ def audit(call: Call, find_better: bool) -> Audit:
         )
     search = Search(problem, call.backend)
     broken = violations(formulation, search, x)
-    objectives = {
-        o.name: formulation.ratios[o].value(x) + 0.0 for o in formulation.reading.objectives
-    }
+    objectives: dict[str, float] = {}
+    for record in formulation.reading.objectives:
+        objectives[record.name] = objectives.get(record.name, 0.0) + formulation.ratios[
+            record
+        ].value(x)
     if broken:
         return Audit(broken, objectives)
     better, efficient = None, None
@@ -63,7 +65,9 @@ def audit(call: Call, find_better: bool) -> Audit:
         better, is_final = dominating_point(
             search, problem.criteria, cleaned(search, x), share=2 * ROUNDED
         )
-        efficient = None if better is None and search.is_approximate else better is None
+        # The terms of a sum can trade off among themselves, which this test does not see.
+        is_open = search.is_approximate or problem.has_sums
+        efficient = None if better is None and is_open else better is None
         if better is not None and find_better and not is_final:
             better = restore(search, problem.criteria, better).x
     except INTERRUPTIONS:

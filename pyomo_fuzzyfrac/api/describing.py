@@ -24,16 +24,17 @@ def goal_lines(run: MethodRun, formulation: Formulation, x: Vector) -> list[Goal
     """The objectives, then the soft constraints."""
     problem, lines = formulation.problem, []
     ranged = {goal.name: goal for goal in run.goals}
-    for objective in problem.objectives:
+    values = problem.values(x)
+    for objective in {objective.name: objective for objective in problem.objectives}.values():
         goal, target = ranged.get(objective.name), run.targets.get(objective, objective.target)
         limit = objective.limit if goal is None else goal.sides[0].limit if goal.sides else target
         limit, target = (None if v is None else objective.sign * v + 0.0 for v in (limit, target))
         sense, degree = "max" if objective.sign > 0 else "min", goal.degree(x) if goal else None
-        lines.append(GoalLine(objective.name, sense, objective.value(x), limit, target, degree))
+        lines.append(GoalLine(objective.name, sense, values[objective.name], limit, target, degree))
     rows = {row.name: row for row in formulation.reading.soft_rows}
     for goal in problem.soft:
         if goal.sides:
-            side = min(goal.sides, key=lambda side: side.progress(x))
+            side = min(goal.sides, key=lambda s: (s.progress(x), s.ratio.value(x) - s.target))
             sign, value = side.sign, side.sign * side.ratio.value(x)
             limit, target = (sign * side.level(progress) + 0.0 for progress in (0, 1))
         else:

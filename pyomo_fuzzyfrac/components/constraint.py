@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from pyomo.core.base.component import ModelComponentFactory
@@ -19,6 +20,16 @@ from pyomo_fuzzyfrac.components.declaring import (
 )
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.fuzzy.memberships import Linear, check_shape
+from pyomo_fuzzyfrac.fuzzy.numbers import is_number
+
+
+def is_endless(tolerance: Any) -> bool:
+    """Whether a tolerance is infinite, as WeightedSum allows."""
+    return (
+        value_or_none(tolerance) == math.inf
+        if is_number(tolerance) or hasattr(tolerance, "is_fixed")
+        else False
+    )
 
 
 class FuzzyConstraintData(ConstraintData):
@@ -69,7 +80,8 @@ class FuzzyConstraintData(ConstraintData):
         name = self.name
         check_shape(self.membership, name)
         check_importance(self, name)
-        if any(option_value(side, "tolerance", name) < 0 for side in self._tolerances()):
+        finite = [side for side in self._tolerances() if not is_endless(side)]
+        if any(option_value(side, "tolerance", name) < 0 for side in finite):
             raise ModelError(
                 f"The tolerance of '{self.name}' is negative. Give the amount, 0 or more, "
                 "by which the constraint may be broken."

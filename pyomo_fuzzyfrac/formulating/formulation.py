@@ -41,7 +41,7 @@ from pyomo_fuzzyfrac.tolerances import WIDEST_ROW
 def row_bounds(row: RowRecord, stretch: float = 0.0) -> tuple[float, float]:
     """The present bounds of a row, moved out by `stretch` times its tolerances."""
     lower, upper = bound_value(row.lower, -math.inf, row), bound_value(row.upper, math.inf, row)
-    if row.tolerances is None:
+    if row.tolerances is None or not stretch:
         return lower, upper
     below, above = map(number, row.tolerances)
     return lower - (below and stretch * below), upper + (above and stretch * above)
@@ -63,8 +63,22 @@ class _OnDemand(dict[Record, _Value]):
 class Formulation:
     """A Problem, with what ties it to the records and variables that it came from."""
 
-    def __init__(self, reading: Reading, backend: Backend, stretch: float = 1.0) -> None:
-        """Soft constraints may be broken by `stretch` times their tolerance."""
+    def __init__(
+        self, reading: Reading, backend: Backend, stretch: float = 1.0, is_priced: bool = False
+    ) -> None:
+        """Soft constraints may be broken by `stretch` times their tolerance.
+
+        Only where goals count by price and not by degree may an objective be a sum of ratios, and
+        a tolerance infinite.
+        """
+        if not is_priced or any(o.is_summand and o.limit is not None for o in reading.objectives):
+            reading.require_no_sum()
+        for row in () if is_priced else reading.soft_rows:
+            if math.inf in map(number, row.tolerances or ()):
+                raise ModelError(
+                    f"The tolerance of '{row.name}' is infinite, which gives it no degree. Give a "
+                    "finite one, or solve by WeightedSum(), which prices the violation."
+                )
         self.reading = reading
         #: Each record over a positive denominator, and as a numeric ratio.
         self.oriented = _OnDemand(lambda row: Oriented(row.quotient, floor=1.0))

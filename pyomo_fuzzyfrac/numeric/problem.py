@@ -67,7 +67,15 @@ class Problem:
 
     def values(self, x: Vector) -> dict[str, float]:
         """Each objective's value, by name."""
-        return {objective.name: objective.value(x) for objective in self.objectives}
+        found: dict[str, float] = {}
+        for objective in self.objectives:  # The terms of a sum of ratios share its name.
+            found[objective.name] = found.get(objective.name, 0.0) + objective.value(x)
+        return found
+
+    @property
+    def has_sums(self) -> bool:
+        """Whether an objective is a sum of ratios. Its terms then stand among the objectives."""
+        return len({objective.name for objective in self.objectives}) < len(self.objectives)
 
     def floor(self, form: Form) -> float:
         """A proven lower bound on a denominator."""

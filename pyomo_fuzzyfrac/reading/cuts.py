@@ -13,10 +13,10 @@ from pyomo_fuzzyfrac.fuzzy.folding import Fold
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
 from pyomo_fuzzyfrac.reading.coefficients import fuzzy_leaves, is_fuzzy, number
 from pyomo_fuzzyfrac.reading.exact_ends import ExactEnds
-from pyomo_fuzzyfrac.reading.expressions import NotARatio, read_quotient
+from pyomo_fuzzyfrac.reading.expressions import NotARatio, read_quotient, read_sum
 from pyomo_fuzzyfrac.reading.helpers import Extents, Helpers
 from pyomo_fuzzyfrac.reading.quantities import Place, placed, repeated_leaf
-from pyomo_fuzzyfrac.reading.records import QuotientEnd, Reading, Record, RowRecord
+from pyomo_fuzzyfrac.reading.records import ObjectiveRecord, QuotientEnd, Reading, Record, RowRecord
 
 
 class Cutter:
@@ -71,8 +71,12 @@ class Cutter:
 
     def exact(self, record: Record, ends: Fold) -> ExactEnds | None:
         """What cuts the record quantity by quantity. None if term by term comes to the same."""
-        with suppress(NotARatio):  # Two denominators may be equal only as literals.
-            record = replace(record, body=read_quotient(placed(record.expression)))
+        expression = placed(record.expression)
+        if isinstance(record, ObjectiveRecord) and record.is_summand:
+            record = self._placed_summand(record, read_sum(expression))
+        else:
+            with suppress(NotARatio):  # Two denominators may be equal only as literals.
+                record = replace(record, body=read_quotient(expression))
         coefficients = Record.coefficients(record)
         if isinstance(record, RowRecord):
             lower = placed(record.lower)
@@ -88,6 +92,17 @@ class Cutter:
         if not has_either_sign and repeated_leaf(coefficients) is None:
             return None
         return ExactEnds(record, ends, self.helpers, self.extents, self._enclosed, self.premises)
+
+    def _placed_summand(self, record: ObjectiveRecord, terms: list[Quotient]) -> Record:
+        """Each term is cut by itself, which is exact unless two of them share a quantity."""
+        leaves = (
+            {id(x): x for x in fuzzy_leaves(replace(record, body=t).coefficients())} for t in terms
+        )
+        leaf = repeated_leaf(leaf for own in leaves for leaf in own.values())
+        if leaf is not None:
+            self._enclosed(leaf, record)
+        own = [each for each in self._reading.objectives if each.component is record.component]
+        return replace(record, body=terms[own.index(record)]) if len(own) == len(terms) else record
 
     def _enclosed(self, leaf: Any, record: Record) -> None:
         name = str(leaf) if isinstance(leaf, Place) else f"'{leaf.name}'"

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from pyomo.core.expr import numeric_expr as nodes
@@ -27,18 +29,30 @@ class NotARatio(Exception):
     """Carries the part of an expression that is neither affine nor a ratio of affine forms."""
 
 
+class SumOfRatios(NotARatio):
+    """Carries an expression that is a sum of ratios, and then its terms."""
+
+
 def read_quotient(expression: Any) -> Quotient:
     """The expression as a Quotient. Raises NotARatio if it is none."""
+    first, *others = read_sum(expression)
+    if others:
+        raise SumOfRatios(expression, [first, *others])
+    return first
+
+
+def read_sum(expression: Any) -> list[Quotient]:
+    """The expression as ratios with different denominators, and perhaps a linear part."""
     flat = _flat_parts(expression)
     if flat is not None:
         terms = _Terms()
         for part, sign in flat:
             terms.of_flat(part, sign)
-        return Quotient(terms.affine())
+        return [Quotient(terms.affine())]
     kind = Fold(_leaf_kind, _node_kind, _has_parts)
     return Fold(
-        lambda part: Quotient(_Terms().of(part, kind).affine()),
-        _combine,
+        lambda part: [Quotient(_Terms().of(part, kind).affine())],
+        _combine_sums,
         descends=lambda part: _has_parts(part) and kind(part) == _OTHER,
     )(expression)
 
@@ -187,36 +201,57 @@ def _parts(node: Any, kind: Fold) -> Iterator[tuple[Any, Any]]:
         yield _Opaque(node), 1
 
 
-def _combine(node: Any, parts: list[Quotient]) -> Quotient:
+def _combine_sums(node: Any, sums: list[list[Quotient]]) -> list[Quotient]:
     """A node that is not affine, from its arguments."""
-    if node.is_named_expression_type():
-        return parts[0]
-    if isinstance(node, nodes.SumExpression):
-        return _add(parts, node)
+    if node.is_named_expression_type() or isinstance(node, nodes.SumExpression):
+        return _add([term for terms in sums for term in terms], node)
     if isinstance(node, nodes.NegationExpression):
-        return parts[0].times(-1)
+        return [term.times(-1) for term in sums[0]]
+    if all(len(terms) == 1 for terms in sums):
+        return [_combine(node, [term for (term,) in sums])]
+    is_product = isinstance(node, nodes.ProductExpression)
+    if is_product or isinstance(node, nodes.DivisionExpression):
+        terms, factor = sorted(sums, key=len, reverse=True) if is_product else sums
+        if len(factor) == 1 and factor[0].is_constant:
+            return [_combine(node, [term, *factor]) for term in terms]
+    raise NotARatio(node)
+
+
+def _combine(node: Any, parts: list[Quotient]) -> Quotient:
     if isinstance(node, nodes.ProductExpression):
         return _multiply(*parts, whole=node)
     if isinstance(node, nodes.DivisionExpression):
         return _divide(*parts, whole=node)
     if isinstance(node, nodes.PowExpression) and equals(node.args[1], -1):
         return _divide(read_quotient(1), parts[0], whole=node)
+    if isinstance(node, (nodes.MaxExpression, nodes.MinExpression)):
+        raise NotARatio(node)
     repn = generate_standard_repn(node, compute_values=False, quadratic=False)
     if not repn.is_linear():
         raise NotARatio(node)
     return Quotient(Affine(repn.linear_vars, repn.linear_coefs, repn.constant))
 
 
-def _add(parts: list[Quotient], whole: Any) -> Quotient:
+def _add(parts: list[Quotient], whole: Any) -> list[Quotient]:
+    if len(parts) == 1:
+        return parts
     affine = summed([part.numerator for part in parts if part.denominator is None])
-    ratios = [part for part in parts if part.denominator is not None]
-    if not ratios:
-        return Quotient(affine)
-    if not affine.is_constant:
-        raise NotARatio(whole)
-    shared = ratios[0].denominator
-    tops = [r.numerator.times(_proportion(shared, r.denominator, whole)) for r in ratios]
-    return Quotient(summed(tops), shared, affine.expression() + sum(r.offset for r in ratios))
+    #: The numerators over each denominator.
+    groups: dict[Affine, list[Affine]] = {}
+    for part in parts:
+        for shared in groups if part.denominator else ():
+            with suppress(NotARatio):
+                groups[shared].append(
+                    part.numerator.times(_proportion(shared, part.denominator, whole))
+                )
+                break
+        else:
+            groups |= {part.denominator: [part.numerator]} if part.denominator else {}
+    ratios = [Quotient(summed(tops), bottom) for bottom, tops in groups.items()]
+    offset = sum(part.offset for part in parts if not equals(part.offset, 0))
+    if ratios and affine.is_constant:
+        return [replace(ratios[0], offset=affine.expression() + offset), *ratios[1:]]
+    return [*ratios, Quotient(replace(affine, constant=affine.constant + offset))]
 
 
 def _multiply(left: Quotient, right: Quotient, *, whole: Any) -> Quotient:

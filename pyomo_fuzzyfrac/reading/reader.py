@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain
-from typing import Any
+from typing import Any, TypeVar
 
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core import Block, Constraint, Objective, SOSConstraint, Suffix
@@ -18,12 +18,13 @@ from pyomo.repn.beta.matrix import MatrixConstraint as CompiledMatrix
 from pyomo_fuzzyfrac.components.constraint import FuzzyConstraintData
 from pyomo_fuzzyfrac.components.objectives import FuzzyObjectiveData
 from pyomo_fuzzyfrac.errors import ModelError
-from pyomo_fuzzyfrac.reading.affine import Quotient
+from pyomo_fuzzyfrac.reading.advice import advice
 from pyomo_fuzzyfrac.reading.coefficients import is_fuzzy, number
-from pyomo_fuzzyfrac.reading.expressions import NotARatio, read_quotient
+from pyomo_fuzzyfrac.reading.expressions import NotARatio, read_quotient, read_sum
 from pyomo_fuzzyfrac.reading.records import ObjectiveRecord, Preference, Reading, RowRecord
 from pyomo_fuzzyfrac.reading.steps import Step, label, origins, step_of, steps_of
 
+_Body = TypeVar("_Body")
 _MATRICES = (MatrixConstraint, CompiledMatrix)
 _READABLE = (Objective, Constraint, SOSConstraint, Block)
 
@@ -54,7 +55,8 @@ def read(model: Any, before: Step | None = None) -> Reading:
     source = origins(kept)
 
     positions: dict[int, int] = {}
-    objectives, rows, ordered_sets = [], [], []
+    objectives: list[ObjectiveRecord] = []
+    rows, ordered_sets = [], []
     with PauseGC():
         for data in _declared(model, undone):
             if id(data) in positions:
@@ -64,7 +66,7 @@ def read(model: Any, before: Step | None = None) -> Reading:
                 continue
             position = positions.get(id(source.get(id(data), data)), len(positions))
             if data.ctype is Objective:
-                objectives.append(_objective(data, position))
+                objectives += _objective(data, position)
             elif data.ctype is Constraint:
                 rows.append(_row(data, position))
             else:
@@ -118,16 +120,11 @@ def _refuse_if_active(component: Any) -> None:
         )
 
 
-def _quotient(expression: Any, data: Any) -> Quotient:
+def _read(reader: Callable[[Any], _Body], expression: Any, data: Any) -> _Body:
     try:
-        return read_quotient(expression)
+        return reader(expression)
     except NotARatio as error:
-        text = str(error.args[0])
-        raise ModelError(
-            f"'{label(data)}' has the nonlinear term {text[:120]}{'...' * (len(text) > 120)}. "
-            "Write it as a linear expression, or as one linear expression over another; "
-            "give each of several ratios its own objective or constraint."
-        ) from None
+        raise ModelError(advice(label(data), error)) from None
 
 
 def _preference(data: Any, position: int) -> Preference:
@@ -135,19 +132,22 @@ def _preference(data: Any, position: int) -> Preference:
     return Preference(data.membership, data.weight, data.priority, position)
 
 
-def _objective(data: Any, position: int) -> ObjectiveRecord:
+def _objective(data: Any, position: int) -> Iterator[ObjectiveRecord]:
+    """Its record, or one for each term if it is a sum of ratios."""
     is_goal = isinstance(data, FuzzyObjectiveData)
     # An objective that was enlarged for a solver's sake is read at its true size.
-    step = step_of(data.parent_block())
-    return ObjectiveRecord(
-        component=data,
-        body=_quotient(data.args[0], data).times(1 / step.objective_factor if step else 1),
-        expression=data.args[0],
-        maximize=not data.is_minimizing(),
-        preference=_preference(data, position) if is_goal else Preference(position=position),
-        target=data.target if is_goal else None,
-        limit=data.limit if is_goal else None,
-    )
+    step, terms = step_of(data.parent_block()), _read(read_sum, data.args[0], data)
+    for term in terms:
+        yield ObjectiveRecord(
+            component=data,
+            body=term.times(1 / step.objective_factor if step else 1),
+            expression=data.args[0],
+            maximize=not data.is_minimizing(),
+            preference=_preference(data, position) if is_goal else Preference(position=position),
+            target=data.target if is_goal else None,
+            limit=data.limit if is_goal else None,
+            is_summand=len(terms) > 1,
+        )
 
 
 def _row(data: Any, position: int) -> RowRecord:
@@ -158,7 +158,11 @@ def _row(data: Any, position: int) -> RowRecord:
         raise ModelError(f"{error} Write '{label(data)}' as two constraints.") from None
     if not soft:
         return RowRecord(
-            component=data, body=_quotient(body, data), expression=body, lower=lower, upper=upper
+            component=data,
+            body=_read(read_quotient, body, data),
+            expression=body,
+            lower=lower,
+            upper=upper,
         )
     preference = _preference(data, position)
     below, above = data._tolerances()
@@ -171,7 +175,7 @@ def _row(data: Any, position: int) -> RowRecord:
         )
     return RowRecord(
         component=data,
-        body=_quotient(body, data),
+        body=_read(read_quotient, body, data),
         expression=body,
         lower=lower,
         upper=upper,

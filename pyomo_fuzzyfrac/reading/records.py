@@ -117,6 +117,8 @@ class ObjectiveRecord(Record):
     preference: Preference
     target: Any = None
     limit: Any = None
+    #: Whether it is one term of a sum of ratios, whose other terms have records of the same name.
+    is_summand: bool = False
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -188,6 +190,16 @@ class Reading:
         name = next((record.name for record in self.fuzzy_records), None)
         bounded = (v.name for v, *sides in self.bounds.values() if is_fuzzy(*sides))
         return name or next(bounded, None)
+
+    def require_no_sum(self) -> None:
+        """Refuse an objective that is a sum of ratios."""
+        for objective in self.objectives:
+            if objective.is_summand:
+                raise ModelError(
+                    f"'{objective.name}' is a sum of ratios, or of a ratio and a linear part, "
+                    "which only WeightedSum() takes. Call ff.solve(model, ff.WeightedSum()) on the "
+                    "model as declared, without a limit on that objective."
+                )
 
     def require_goal(self) -> None:
         """Refuse a model that has nothing to optimise."""

@@ -133,6 +133,10 @@ class Split(Treatment):
     """One objective and one row per vertex: two for intervals, three for triangles, else four."""
 
     def _objectives(self, old: ObjectiveRecord, cutter: Cutter) -> Iterator[ObjectiveRecord]:
+        if old.is_summand:
+            raise ModelError(
+                f"'{old.name}' is a sum of ratios, which Split() does not take. Use Cut()."
+            )
         for part, alpha, end in _vertices(old):
             yield replace(old, body=cutter.end(old, alpha_ends(alpha), end), part=part)
 

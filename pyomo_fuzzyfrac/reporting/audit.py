@@ -41,7 +41,7 @@ class Audit(Report):
         verdicts = {
             True: "The point is feasible and Pareto-optimal.",
             False: "The point is feasible, but not Pareto-optimal.",
-            None: "The point is feasible. The test of its efficiency was cut short.",
+            None: "The point is feasible. Whether it is Pareto-optimal is not proven.",
         }
         verdict = verdicts[self.efficient] if self.feasible else "The point is not feasible."
         return [verdict, self._table().without_empty_columns()]
