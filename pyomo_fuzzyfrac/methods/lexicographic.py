@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from pyomo_fuzzyfrac.methods.base import Method, MethodRun, check_option
+from pyomo_fuzzyfrac.methods.base import Method, MethodRun
+from pyomo_fuzzyfrac.methods.tolerances import Tolerance, allowance, check_names, check_tolerances
 from pyomo_fuzzyfrac.numeric.criteria import Criterion, Goal, Least, reaching
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.status import Status
@@ -19,16 +20,18 @@ from pyomo_fuzzyfrac.searching.search import Incumbent
 class Lexicographic(Method):
     """Optimise the goals one after another, by priority and then in order of declaration.
 
-    Each may later give up the share `tolerance` of its optimum's size. A soft constraint's goal
-    is its degree. The value is that of the first goal.
+    Each may later give up the share `tolerance` of its optimum's size, or `abs_tolerance`,
+    whichever is more. Both are a number or a dict by name. A soft constraint's goal is its degree.
+    The value is that of the first goal.
     """
 
-    tolerance: float = 0
+    tolerance: Tolerance = 0
+    abs_tolerance: Tolerance = 0
 
     _value_name = "First goal"
 
     def __post_init__(self) -> None:
-        check_option(self, "tolerance", 0)
+        check_tolerances(self)
 
     def _run(self, run: MethodRun) -> MethodResult:
         search, problem = run.search, run.search.problem
@@ -41,6 +44,7 @@ class Lexicographic(Method):
             *((goal, Least([goal]), 1.0) for goal in problem.soft),
         ]
         ordered = sorted(stages, key=lambda stage: (stage[0].priority, stage[0].position))
+        check_names(self, [goal.name for goal, _, _ in ordered])
         _, first, first_sign = ordered[0]
         search.incumbent = Incumbent(criterion=first)
         run.report = lambda x, _: (first_sign * first.value(x), first_sign * search.incumbent.bound)
@@ -64,10 +68,10 @@ class Lexicographic(Method):
             x, best = optimum.x, criterion.value(optimum.x)
             bound = max(best, optimum.bound) if criterion is first else bound
             run.record(f"optimise {goal.name}", sign * best, x)
-            rows += reaching(criterion, best - self.tolerance * abs(best))
+            rows += reaching(criterion, best - allowance(self, [goal.name], best))
 
         assert x is not None
-        is_final = not self.tolerance and not search.is_approximate
+        is_final = not self.tolerance and not self.abs_tolerance and not search.is_approximate
         x, efficient, message = (x, True, "") if is_final else run.make_efficient(x)
         value = first_sign * first.value(x)
         return MethodResult(Status.optimal, x, value, first_sign * bound, efficient, message)
