@@ -47,6 +47,8 @@ class Step:
     #: Whether its treatment added variables, which a plan from outside has no values for.
     has_helpers: bool = False
     is_enclosure: bool = False
+    #: What `advance` moves on, if one solve does not settle its block.
+    loop: Any = None
     #: Ranges that it took for granted, by description.
     premises: dict[str, tuple[float, float]] = field(default_factory=dict)
     #: What its block holds a copy of, each with its state at the time. No change is followed.

@@ -26,6 +26,11 @@ class AdditiveTransformation(Rewrite):
         if not is_number(floor) or not 0 <= floor <= 1:
             raise draft.refuse(f"floor is {floor!r}", "Give a degree from 0 to 1")
         written, block = GoalBlock(draft), draft.block
+        if written.ratio is not None:
+            raise draft.refuse(
+                f"'{written.ratio}' is a ratio, so its degree is not linear",
+                "Use ff.solve, which is exact; 'fuzzyfrac.common_scale' is an approximation",
+            )
         total_weight = sum(goal.preference.weight for goal in written.goals)
         if number(total_weight) <= 0:
             raise draft.refuse("every goal has weight 0", "Give one a positive weight")

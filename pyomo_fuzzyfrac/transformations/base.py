@@ -17,6 +17,7 @@ from pyomo_fuzzyfrac.reading.steps import Step, label, step_blocks, step_of, ste
 from pyomo_fuzzyfrac.searching.endings import NoPlan
 from pyomo_fuzzyfrac.solvers.backend import Backend
 from pyomo_fuzzyfrac.transformations.draft import Draft
+from pyomo_fuzzyfrac.transformations.level_loop import LevelLoop
 from pyomo_fuzzyfrac.transformations.staleness import take_note
 
 _NAMED = (pyo.Objective, pyo.Constraint)
@@ -86,9 +87,16 @@ class Rewrite(Transformation):
             take_note(model, draft.reading, draft.step)
         for caveat in draft.caveats:
             logger.warning("'fuzzyfrac.%s' is approximate: %s", self.NAME, caveat)
+        if isinstance(draft.step.loop, LevelLoop):
+            logger.warning(
+                "'fuzzyfrac.%s' needs a loop here: after each solve call ff.advance(model), and "
+                "solve again while it is True.",
+                self.NAME,
+            )
         return ReverseTransformationToken(type(self), model, [model], {"block": draft.block})
 
     def _draft(self, reading: Any, chosen: dict[str, Any], solver: Any) -> Draft:
+        reading.require_no_sum()
         step = Step(self.NAME, {})
         draft = Draft(reading, step, Backend(solver))
         try:

@@ -83,20 +83,15 @@ class GoalBlock:
         self._draft, reading = draft, draft.reading
         records: list[Record] = [*reading.objectives, *reading.soft_rows]
         self.ratio = next((record.name for record in records if record.is_ratio), None)
-        if enforces_limits and self.ratio is not None:
-            raise draft.refuse(
-                f"'{self.ratio}' is a ratio, so its membership is not linear",
-                "Use ff.solve, which is exact; 'fuzzyfrac.common_scale' is an approximation",
-            )
-        self._formulation = draft.formulate(stretch=1.0 if enforces_limits else math.inf)
-        linearize_ratio_rows(draft, self._formulation)
+        self.formulation = draft.formulate(stretch=1.0 if enforces_limits else math.inf)
+        linearize_ratio_rows(draft, self.formulation)
         self.goals = [*self._objectives(None if enforces_limits else ()), *self._soft_rows()]
         self.goals.sort(key=lambda goal: goal.preference.position)
         for record in records:
             draft.replace(record)
 
     def _objectives(self, needing_limit: Collection[Any] | None) -> list[WrittenGoal]:
-        formulation: Formulation = self._formulation
+        formulation: Formulation = self.formulation
         ranges = find_ranges(Search(formulation.problem, self._draft.backend), needing_limit)
         goals = []
         for record, (objective, found) in zip(formulation.reading.objectives, ranges.items()):
@@ -127,7 +122,7 @@ class GoalBlock:
         goals = []
         for row in self._draft.reading.soft_rows:
             assert row.tolerances is not None and row.preference is not None
-            quotient = self._formulation.oriented[row].quotient
+            quotient = self.formulation.oriented[row].quotient
             spans = dict(zip((AT_LEAST, AT_MOST), row.tolerances))
             sides = [
                 GoalSide(name + suffix, row, quotient, each, bound, spans[each])
@@ -138,13 +133,13 @@ class GoalBlock:
         return goals
 
     def _form(self, side: GoalSide) -> Form:
-        return self._formulation.columns.form(side.surplus, side.record)
+        return self.formulation.columns.form(side.surplus, side.record)
 
     def write_objective(
         self, expression: Any, sense: Any, rates: Iterable[tuple[GoalSide, float]]
     ) -> None:
         """Write the block's objective, given what a unit of each side's surplus is worth in it."""
-        region, effects = self._formulation.problem.region, []
+        region, effects = self.formulation.problem.region, []
         for side, rate in rates:
             form = self._form(side)
             effects.append(form * rate)
@@ -170,7 +165,7 @@ class GoalBlock:
 
     def require(self, side: GoalSide, slack: Any = 0, size: float = 0, equal: bool = False) -> None:
         """Write surplus + slack ≥ 0, or = 0. `size` is that of the coefficients in `slack`."""
-        factor = 1 / divisor_for(self._form(side), self._formulation.problem.region, size)
+        factor = 1 / divisor_for(self._form(side), self.formulation.problem.region, size)
         body = self._draft.row_body(side.surplus.times(factor).expression() + factor * slack)
         self._draft.add_row(side.name, body == 0 if equal else body >= 0, "goal_row")
 

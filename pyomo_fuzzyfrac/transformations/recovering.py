@@ -20,6 +20,7 @@ from pyomo_fuzzyfrac.reading.steps import Step, step_of, steps_of
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.solvers.backend import Backend
 from pyomo_fuzzyfrac.tolerances import NOISE
+from pyomo_fuzzyfrac.transformations.advancing import require_converged
 from pyomo_fuzzyfrac.transformations.staleness import require_current
 
 
@@ -38,6 +39,7 @@ def recover(model: Any, into: Any = None) -> None:
             "Pass the transformed model first, and the original as into=."
         )
     require_current(model)
+    require_converged(model)
     own = [] if into is None or into is model else _counterparts(model, into)
     with values_kept_on_error(model):
         undo_scaling(model, always_verify=True)

@@ -1,0 +1,133 @@
+"""The level problem as a Pyomo block, whose mutable Params `advance` moves between solves.
+
+    maximise  surplus   subject to   N − value(progress)·D ≥ weight·surplus   for every goal
+
+`progress` is what the goal needs for the trial degree `level`, which is in reach if surplus ≥ 0.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import pyomo.environ as pyo
+
+from pyomo_fuzzyfrac.fuzzy.memberships import Membership
+from pyomo_fuzzyfrac.numeric.criteria import Goal, inverse_slope
+from pyomo_fuzzyfrac.reading.coefficients import number
+from pyomo_fuzzyfrac.searching.level_problem import LevelIteration
+from pyomo_fuzzyfrac.tolerances import FEASIBLE, RESOLVED, STRIDE
+from pyomo_fuzzyfrac.transformations.draft import Draft
+from pyomo_fuzzyfrac.transformations.goals import GoalBlock
+from pyomo_fuzzyfrac.transformations.rows import tidy_divisor
+
+#: The cap on the surplus, which only keeps the problem bounded.
+_MOST_SURPLUS = 100
+
+
+@dataclass(eq=False)
+class LoopSide:
+    """One side of a goal: its value is target + surplus / denominator, and its range `span`."""
+
+    name: str
+    shape: Membership
+    surplus: Any
+    denominator: Any
+    span: Any
+    typical_denominator: float
+
+    def degree(self) -> float:
+        """At the variables' values. Beyond the limit it is the progress, and NaN without one."""
+        bottom = number(self.denominator)
+        if not bottom > self.typical_denominator / RESOLVED / STRIDE:
+            return math.nan
+        progress = 1 + number(self.surplus) / bottom / number(self.span)
+        return Goal("", shape=self.shape).degree_at(progress) if progress > -FEASIBLE else progress
+
+
+@dataclass(eq=False)
+class LevelLoop:
+    """The state of the loop. It is cloned and pickled with the model."""
+
+    block: Any
+    sides: list[LoopSide]
+    #: The target and the span of each objective, by name.
+    ranges: dict[str, tuple[Any, Any]]
+    iteration: LevelIteration = field(default_factory=lambda: LevelIteration(FEASIBLE))
+    #: Each variable of the model with its value at the best plan so far.
+    best: list[tuple[Any, Any]] = field(default_factory=list)
+    has_ended: bool = False
+
+    def aim(self, level: float, near_plan: bool) -> None:
+        """Set the Params for a trial degree. Near a plan, the surplus estimates the gain."""
+        block, shapes = self.block, [side.shape for side in self.sides]
+        block.level, has_one_shape = level, all(shape == shapes[0] for shape in shapes)
+        for side in self.sides:
+            size = side.typical_denominator
+            if near_plan:
+                size = min(max(number(side.denominator), size / RESOLVED), size * RESOLVED)
+            slope = 1.0 if has_one_shape else inverse_slope(side.shape, level)
+            block.progress[side.name] = side.shape.inverse(level) if level > 0 else 0.0
+            block.weight[side.name] = number(side.span) * slope * size
+
+
+def write_level_problem(draft: Draft, written: GoalBlock) -> LevelLoop:
+    """Write the block, aimed at degree 0."""
+    block, formulation = draft.block, written.formulation
+    region, sides = formulation.problem.region, []
+    names = [side.name for goal in written.goals for side in goal.sides if not side.is_hard]
+    block.level, block.satisfaction = (pyo.Param(mutable=True, initialize=0.0) for _ in range(2))
+    block.progress, block.weight = (
+        pyo.Param(names, mutable=True, initialize=1.0) for _ in range(2)
+    )
+    block.surplus = pyo.Var(bounds=(None, _MOST_SURPLUS))
+    block.denominator = pyo.Var(pyo.Any, dense=False)
+    rates = []
+    for goal in written.goals:
+        for side in goal.sides:
+            if side.is_hard:
+                written.require(side)
+                continue
+            bottom, size, typical = 1, 1.0, 1.0
+            if side.quotient.denominator is not None:
+                # With a variable for the denominator, only two coefficients of a row are mutable.
+                form = formulation.columns.form(side.quotient.denominator, side.record)
+                typical = form.magnitude(region.scale)
+                unit = tidy_divisor(region.terms(form)) if form.columns.size else 1
+                bottom, size = unit * block.denominator[side.name], unit
+                whole = side.quotient.denominator.times(1 / unit).expression()
+                draft.add_row(side.name, block.denominator[side.name] == whole, "denominator_row")
+                if formulation.problem.floor(form) <= 0:
+                    clear = (
+                        block.denominator[side.name]
+                        >= typical / unit / STRIDE / _MOST_SURPLUS * block.surplus
+                    )
+                    draft.add_row(side.name, clear, "above_zero")
+            missing = side.span * (1 - block.progress[side.name]) * bottom
+            slack = missing - block.weight[side.name] * block.surplus
+            written.require(side, slack, number(side.span) * size)
+            denominator = side.quotient.denominator.expression() if side.quotient.denominator else 1
+            shape = goal.preference.membership
+            sides.append(
+                LoopSide(
+                    side.name, shape, side.surplus.expression(), denominator, side.span, typical
+                )
+            )
+            rates.append((side, 1 / (number(side.span) * typical)))
+    written.write_objective(block.surplus, pyo.maximize, rates)
+    objectives = {record.name for record in draft.reading.objectives}
+    ranges = {
+        g.name: (g.sides[0].target, g.sides[0].span) for g in written.goals if g.name in objectives
+    }
+    loop = LevelLoop(block, sides, ranges)
+    loop.aim(0.0, near_plan=False)
+    return loop
+
+
+@dataclass(eq=False)
+class Tangents:
+    """The curved shapes that a block stands in for by tangents, each with its goal's progress."""
+
+    block: Any
+    curves: list[tuple[str, Membership, Any]]
