@@ -20,22 +20,27 @@ from pyomo_fuzzyfrac.fuzzy.memberships import Exponential, Linear, Membership, P
 from pyomo_fuzzyfrac.fuzzy.numbers import FuzzyNumber, Interval, Trapezoidal, Triangular
 from pyomo_fuzzyfrac.methods.additive import Additive
 from pyomo_fuzzyfrac.methods.charnes_cooper import CharnesCooper
+from pyomo_fuzzyfrac.methods.compensatory import Compensatory
 from pyomo_fuzzyfrac.methods.dinkelbach import Dinkelbach
 from pyomo_fuzzyfrac.methods.goal_programming import GoalProgramming
 from pyomo_fuzzyfrac.methods.lexicographic import Lexicographic
+from pyomo_fuzzyfrac.methods.leximin import Leximin
 from pyomo_fuzzyfrac.methods.max_min import MaxMin
 from pyomo_fuzzyfrac.methods.parametric import Parametric
+from pyomo_fuzzyfrac.methods.weighted_sum import WeightedSum
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reading.confidence import Chance, ExpectedInterval
 from pyomo_fuzzyfrac.reading.treatments import Cut, Rank, Split
 from pyomo_fuzzyfrac.reporting.front import Front
 from pyomo_fuzzyfrac.reporting.result import Result
+from pyomo_fuzzyfrac.transformations.advancing import advance
 from pyomo_fuzzyfrac.transformations.recovering import recover
 
 __all__ = [
     "Additive",
     "Chance",
     "CharnesCooper",
+    "Compensatory",
     "Cut",
     "DenominatorError",
     "Dinkelbach",
@@ -51,6 +56,7 @@ __all__ = [
     "GoalProgramming",
     "Interval",
     "Lexicographic",
+    "Leximin",
     "Linear",
     "MaxMin",
     "Membership",
@@ -64,6 +70,8 @@ __all__ = [
     "Status",
     "Trapezoidal",
     "Triangular",
+    "WeightedSum",
+    "advance",
     "check",
     "fuzzy_value",
     "optimal_range",

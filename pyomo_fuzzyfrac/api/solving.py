@@ -19,11 +19,14 @@ from pyomo_fuzzyfrac.formulating.sensitivity import sensitivities
 from pyomo_fuzzyfrac.methods.additive import Additive
 from pyomo_fuzzyfrac.methods.base import Method, MethodRun
 from pyomo_fuzzyfrac.methods.charnes_cooper import CharnesCooper
+from pyomo_fuzzyfrac.methods.compensatory import Compensatory
 from pyomo_fuzzyfrac.methods.dinkelbach import Dinkelbach
 from pyomo_fuzzyfrac.methods.goal_programming import GoalProgramming
 from pyomo_fuzzyfrac.methods.lexicographic import Lexicographic
+from pyomo_fuzzyfrac.methods.leximin import Leximin
 from pyomo_fuzzyfrac.methods.max_min import MaxMin
 from pyomo_fuzzyfrac.methods.parametric import Parametric
+from pyomo_fuzzyfrac.methods.weighted_sum import WeightedSum
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reading.by_component import Coefficients
@@ -35,6 +38,8 @@ from pyomo_fuzzyfrac.reporting.result import Result
 from pyomo_fuzzyfrac.searching.endings import MethodResult, NoPlan
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.solvers.garbage import with_collector_paused
+from pyomo_fuzzyfrac.transformations.advancing import advance
+from pyomo_fuzzyfrac.transformations.level_loop import LevelLoop
 from pyomo_fuzzyfrac.transformations.recovering import (
     duals_of_originals,
     import_suffix,
@@ -50,6 +55,9 @@ _METHODS: dict[str, type[Method]] = {
     "goal_programming": GoalProgramming,
     "lexicographic": Lexicographic,
     "parametric": Parametric,
+    "leximin": Leximin,
+    "weighted_sum": WeightedSum,
+    "compensatory": Compensatory,
 }
 
 
@@ -92,6 +100,20 @@ def solve_call(
     call: Call, method: Any, warmstart: bool, wants_duals: bool
 ) -> tuple[Result, dict[str, Any]]:
     """The result, and if it has a plan, the (component, value) pairs for each of the SUFFIXES."""
+    loop = next((step.loop for step in call.steps if isinstance(step.loop, LevelLoop)), None)
+    if loop is None:
+        return _solve_once(call, method, warmstart, wants_duals)
+    while True:
+        result, found = _solve_once(call, method, warmstart, wants_duals)
+        if result.status is not Status.optimal:
+            return result, found
+        if not advance(call.model):
+            return replace(result, value=loop.iteration.low, bound=loop.iteration.high), found
+
+
+def _solve_once(
+    call: Call, method: Any, warmstart: bool, wants_duals: bool
+) -> tuple[Result, dict[str, Any]]:
     model, reading = call.model, call.read()
     crisp = call.treatment._apply(reading)
     chosen = _choose(method, crisp)
@@ -99,7 +121,7 @@ def solve_call(
     by_row: list[tuple[Any, float]] = []
     by_variable: list[tuple[Any, float]] = []
     try:
-        formulation = call.formulate_crisp(crisp, chosen._stretch)
+        formulation = call.formulate_crisp(crisp, chosen._stretch, chosen._is_priced)
         search = Search(formulation.problem, call.backend)
         run = MethodRun(search, enforces_limits=chosen._stretch < math.inf)
         if warmstart or chosen._uses_start:
@@ -156,8 +178,9 @@ def solve_call(
 def _choose(method: Any, reading: Reading) -> Method:
     if method is None:
         ranged = any(o.target is not None or o.limit is not None for o in reading.objectives)
-        is_lone = len(reading.objectives) == 1 and not reading.soft_rows and not ranged
-        return Dinkelbach() if is_lone else MaxMin()
+        if len({o.name for o in reading.objectives}) != 1 or reading.soft_rows or ranged:
+            return MaxMin()
+        return WeightedSum() if reading.objectives[0].is_summand else Dinkelbach()
     if isinstance(method, str) and method in _METHODS:
         return _METHODS[method]()
     if not isinstance(method, Method):

@@ -131,10 +131,46 @@ def max_min(case, solver, method="max_min"):
     return x
 
 
-def additive(case, solver):
+def leximin(case, solver):
+    goals, x = case.goals, max_min(case, solver, "leximin")
+    for y in case.corners(within_limits(goals)) if x else ():
+        pairs = zip(*(sorted(goal.degree(plan) for goal in goals) for plan in (x, y)))
+        ours, theirs = next(((a, b) for a, b in pairs if a != b), (0, 0))
+        assert theirs <= ours + 2e-5 + degree_slack(case, goals, x), "a fairer plan exists"
+
+
+def compensatory(case, solver):
+    def blend(goals, x):
+        return (min(goal.degree(x) for goal in goals) + mean_degree(goals, x)) / 2
+
+    additive(case, solver, "compensatory", blend)
+
+
+def weighted_sum(case, solver):
+    goals = [replace(goal, priority=1) for goal in case.goals]
+    plans = rivals(case, within_limits(goals))
+    _, x = solved(case, goals, "weighted_sum", solver, bool(plans))
+    share = Fraction(1, 10**12) if case.is_integer else Fraction(1, 10**6)
+    share = Fraction(1, 10**6) if any(goal.is_soft for goal in goals) else share
+    share = share if all(goal.is_linear for goal in goals) else Fraction(11, 10**5)
+    for y in plans:
+        gain = sum(goal.weight * (goal.criterion(y) - goal.criterion(x)) for goal in goals)
+        size = sum(goal.weight * max(goal.size(x), goal.size(y)) for goal in goals)
+        assert gain <= share * size, "not the optimum"
+
+
+def chebyshev(case, solver):
+    goals = [replace(goal, priority=1) for goal in case.goals]
+    _, x = solved(case, goals, ff.GoalProgramming("max"), solver)
+    for y in rivals(case):
+        excess = max(g.shortfall(x) for g in goals) - max(g.shortfall(y) for g in goals)
+        assert excess <= shortfall_slack(case, goals, x, y), "not the optimum"
+
+
+def additive(case, solver, method="additive", mean_degree=mean_degree):
     goals = case.goals
     plans = rivals(case, within_limits(goals))
-    result, x = solved(case, goals, "additive", solver, bool(plans))
+    result, x = solved(case, goals, method, solver, bool(plans))
     if x is not None:
         best, slack = max(mean_degree(goals, y) for y in plans), degree_slack(case, goals, x)
         assert abs(result.value - mean_degree(goals, x)) <= slack, "value"
@@ -231,7 +267,7 @@ def by_plugin(case, goals, solver, *steps):
             if not pyo.check_optimal_termination(results):
                 raise Unproven(f"the plugin reports {results.solver.termination_condition}")
             m.solutions.load_from(results)
-            if not getattr(ff, "advance", lambda m: False)(m):
+            if not ff.advance(m):
                 break
         ff.recover(m)
     except ff.ModelError as refusal:
@@ -272,7 +308,9 @@ def transformed_epsilon(case, solver):
 
 
 def transformed_max_min(case, solver):
-    goals = linear_goals(case)
+    goals = case.goals
+    if not case.corners(within_limits(goals)):
+        raise DoesNotApply
     x = by_plugin(case, goals, solver, ("max_min", {}))
     assert_max_min(case, goals, x, 2e-4 + degree_slack(case, goals, x))
 
@@ -298,6 +336,10 @@ ROUTES = {
     "max_min": max_min,
     "additive": additive,
     "goal_programming": goal_programming,
+    "chebyshev": chebyshev,
+    "leximin": leximin,
+    "compensatory": compensatory,
+    "weighted_sum": weighted_sum,
     "lexicographic": lexicographic,
     "parametric": parametric,
     "sampled_front": front(4),

@@ -77,6 +77,17 @@ def workshop():
     return m
 
 
+def staffing(shifts, pool=None):
+    """Each shift should have 6 people, and must have 4."""
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(shifts), bounds=(0, 12))
+    m.cover = ff.FuzzyConstraint(range(shifts), rule=lambda m, i: m.x[i] >= 6, tolerance=2)
+    m.cost = ff.FuzzyObjective(expr=220 * sum(m.x.values()))
+    if pool is not None:
+        m.headcount = pyo.Constraint(expr=sum(m.x.values()) <= pool)
+    return m
+
+
 def point(m):
     return m.x.value, m.y.value
 
