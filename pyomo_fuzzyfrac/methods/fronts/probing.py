@@ -6,6 +6,8 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from pyomo_fuzzyfrac.numeric.criteria import Criterion, Least, Ratio, reaching
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector, total
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
@@ -54,16 +56,34 @@ class ProbeResult:
     criterion: int
     values: Sequence[float] = ()
 
-    def settles(self, probe: Probe) -> bool:
-        """Whether this is also the answer to a probe that asks for more."""
-        own = self.probe
-        if own.primary != probe.primary or own.beaten or probe.beaten:
-            return False
-        if any(mine > theirs for mine, theirs in zip(own.levels, probe.levels)):
-            return False
-        if self.optimum.x is None:
-            return self.optimum.status is Status.infeasible
-        return all(value >= level for value, level in zip(self.values, probe.levels))
+
+class Answers:
+    """Results so far. Each also answers the probes that ask for more, up to what it reached."""
+
+    def __init__(self, count: int) -> None:
+        self._results: list[ProbeResult] = []
+        #: The least and the most that each result answers: the primary, then the levels.
+        self._ranges = np.empty((2, count + 1, 1))
+
+    def add(self, probed: ProbeResult) -> None:
+        """Take note of a result."""
+        probe, size = probed.probe, len(self._results)
+        if probe.beaten or not (probed.values or probed.optimum.status is Status.infeasible):
+            return
+        if size == self._ranges.shape[2]:
+            self._ranges = np.tile(self._ranges, 2)
+        reached = probed.values or [math.inf] * len(probe.levels)
+        self._ranges[:, :, size] = [probe.primary, *probe.levels], [probe.primary, *reached]
+        self._results.append(probed)
+
+    def find(self, probe: Probe) -> ProbeResult | None:
+        """A result that answers the probe, if there is one."""
+        if probe.beaten:
+            return None
+        least, most = self._ranges[:, :, : len(self._results)]
+        asked = np.array([probe.primary, *probe.levels])[:, None]
+        places = np.flatnonzero(((least <= asked) & (asked <= most)).all(axis=0))
+        return self._results[places[0]] if places.size else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,12 +99,13 @@ class ProbeWork:
 def run_probes(search: Search, probes: Sequence[Probe]) -> Iterator[ProbeResult]:
     """Solve the probes in order, each with the help of those before it."""
     criteria = front_criteria(search.problem)
-    found: list[ProbeResult] = []
+    answers, last = Answers(len(criteria)), None
     for probe in probes:
-        known = next((probed for probed in reversed(found) if probed.settles(probe)), None)
+        known = answers.find(probe)
         if known is None:
-            found.append(_solve(search, criteria, probe, found[-1] if found else None))
-            yield found[-1]
+            last = _solve(search, criteria, probe, last)
+            answers.add(last)
+            yield last
         else:
             yield ProbeResult(probe, known.optimum, known.criterion, known.values)
 

@@ -9,7 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from pyomo_fuzzyfrac.methods.fronts.ordering import coarse_first
 from pyomo_fuzzyfrac.methods.fronts.probing import (
+    Answers,
     Probe,
     ProbeResult,
     ProbeWork,
@@ -41,7 +43,7 @@ class Sweep:
         #: The probes whose optimum is unbounded or not attained.
         self.misses: list[ProbeResult] = []
         self._ideal: list[float] = []
-        self._results: list[ProbeResult] = []
+        self._answers = Answers(len(self.criteria))
         self._values = np.zeros((0, len(self.criteria)))
 
     @property
@@ -70,10 +72,9 @@ class Sweep:
         """Each probe's result. One that repeats a point is given as that point's first result."""
         results: dict[int, ProbeResult] = {}
         for place, probe in enumerate(probes):
-            known = (probed for probed in self._results if probed.settles(probe))
-            if not probe.beaten and (probed := next(known, None)):
-                results[place] = probed
-        places = [place for place in range(len(probes)) if place not in results]
+            if probed := self._answers.find(probe):
+                results[place] = self.add(probed)
+        places = [place for place in self._order(probes) if place not in results]
         pending = [probes[place] for place in places]
         solved: Iterator[tuple[int, ProbeResult]]
         if self.executor is None:
@@ -82,11 +83,19 @@ class Sweep:
             work = ProbeWork(self.search.problem)
             solved = distribute(self.executor, work, self.search.backend, pending)
         for index, probed in solved:
-            self._results.append(probed)
-            results[places[index]] = self._distinct(probed)
-        return [self._distinct(results[place]) for place in range(len(probes))]
+            self._answers.add(probed)
+            results[places[index]] = self.add(probed)
+        return [results[place] for place in range(len(probes))]
 
-    def _distinct(self, probed: ProbeResult) -> ProbeResult:
+    def _order(self, probes: Sequence[Probe]) -> Sequence[int]:
+        is_timed = self.search.backend.deadline is not None
+        if self.executor is not None and not is_timed:
+            return range(len(probes))  # After Ctrl-C, workers hand over nothing anyway.
+        # Each pass takes an LP across the whole front, so there are few unless time is short.
+        return coarse_first(probes, 2 if is_timed or self.search.region.has_integers else 10)
+
+    def add(self, probed: ProbeResult) -> ProbeResult:
+        """Keep the result's point if it is new. Else give the first result that had it."""
         x = probed.optimum.x
         if x is None:
             if probed.optimum.status is not Status.infeasible and probed not in self.misses:
