@@ -28,6 +28,8 @@ from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.solvers.garbage import with_collector_paused
 from pyomo_fuzzyfrac.solvers.workers import checked_executor
 
+_MOST_POINTS = 100_000
+
 
 @with_collector_paused
 def pareto_front(
@@ -125,6 +127,8 @@ def _senses(reading: Reading) -> dict[str, bool]:
 def _grid(levels: Any, points: Any, names: list[str]) -> dict[int, list[float]]:
     if points != "all" and not (isinstance(points, Integral) and int(points) >= 2):
         raise ModelError(f"points is {points!r}. Give a whole number, 2 or more, or 'all'.")
+    if points != "all" and points > _MOST_POINTS:
+        raise _too_many(f"points is {points:,}")
     if levels is None:
         return {}
     if not isinstance(levels, Mapping) or not levels:
@@ -141,7 +145,15 @@ def _grid(levels: Any, points: Any, names: list[str]) -> dict[int, list[float]]:
                 f"The levels of '{SATISFACTION}' are degrees. Keep them within 0 to 1."
             )
         grid[names.index(find_name(name, names))] = [float(value) for value in values]
+    if (choices := math.prod(map(len, grid.values()))) > _MOST_POINTS:
+        raise _too_many(f"The levels have {choices:,} combinations")
     return grid
+
+
+def _too_many(what: str) -> ModelError:
+    return ModelError(
+        f"{what}, and each takes a solve. Ask for at most {_MOST_POINTS:,}, or for points='all'."
+    )
 
 
 def _primary(primary: Any, grid: dict[int, list[float]], names: list[str]) -> int:

@@ -2,6 +2,7 @@
 
 import io
 
+import numpy as np
 import pyomo.environ as pyo
 
 import pyomo_fuzzyfrac as ff
@@ -134,3 +135,31 @@ class Counting:
         if self.calls == self.at:
             self.interfere(results)
         return results
+
+
+def power():
+    """Cost against CO2 per MWh, for three plants."""
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(3), bounds=(0, 50))
+    total = sum(m.x.values())
+    m.demand = pyo.Constraint(expr=total >= 80)
+    m.cost = pyo.Objective(expr=30 * m.x[0] + 45 * m.x[1] + 80 * m.x[2])
+    m.co2 = ff.FractionalObjective(expr=(0.9 * m.x[0] + 0.4 * m.x[1]) / total)
+    return m
+
+
+def shares(count, size=20, seed=0):
+    """Random costs, `count` of them, for ways to share out a total."""
+    rng, m = np.random.default_rng(seed), pyo.ConcreteModel()
+    m.x = pyo.Var(range(size), bounds=(0, 10))
+    m.whole = pyo.Constraint(expr=sum(m.x.values()) == 3 * size)
+    m.z = pyo.Objective(range(count), rule=lambda m, k: rng.uniform(1, 9, size) @ [*m.x.values()])
+    return m
+
+
+def vectors(front):
+    return np.array([list(p.objectives.values()) for p in front])
+
+
+def press_ctrl_c(results):
+    raise KeyboardInterrupt

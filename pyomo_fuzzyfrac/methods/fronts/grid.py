@@ -25,7 +25,8 @@ def sample_surface(sweep: Sweep, primary: int, wanted: int) -> list[ProbeResult]
     sweep.ends()
     others = [place for place in range(len(sweep.criteria)) if place != primary]
     steps = max(2, math.ceil(wanted ** (1 / len(others))))
-    while len(sweep.points) > 1:
+    finest, most = 0, _MOST_NODES * wanted
+    while len(sweep.points) > 1 and steps ** len(others) <= most:
         values = np.array([point.values for point in sweep.points])
         # The lowest level is no level, because the front can reach below the payoff table.
         levels = {
@@ -36,10 +37,24 @@ def sample_surface(sweep: Sweep, primary: int, wanted: int) -> list[ProbeResult]
         rim = grid_probes(sweep, others[0], {place: levels[place] for place in others[1:]})
         sweep.run([*rim, *grid_probes(sweep, primary, levels)])
         growth = (wanted / len(sweep.points)) ** (1 / len(others))
-        steps = math.ceil(steps * min(growth, 2)) + 1
-        if len(sweep.points) >= wanted or steps ** len(others) > _MOST_NODES * wanted:
+        finest, steps = steps, math.ceil(steps * min(growth, 2)) + 1
+        if len(sweep.points) >= wanted:
             break
+    if finest <= 2:
+        _scatter(sweep, wanted)
     return _spread(sweep.points, wanted)
+
+
+def _scatter(sweep: Sweep, wanted: int) -> None:
+    """With too many criteria for a grid to have inner levels, probe between known points."""
+    rng, count = np.random.default_rng(0), len(sweep.criteria)
+    ends = np.array(sorted(point.values for point in sweep.points))
+    # A blend of points can be out of reach of integers and ratios, so each round asks for less.
+    for slack in np.linspace(0, 0.5, 6).tolist() if len(ends) > 1 else ():
+        blends = rng.dirichlet([2 / len(ends)] * len(ends), max(wanted - len(sweep.points), 0))
+        levels = blends @ ends - slack * np.ptp(ends, axis=0)
+        for own, primary in zip(levels.tolist(), rng.integers(count, size=len(levels)).tolist()):
+            sweep.run([sweep.probe(primary, {k: v for k, v in enumerate(own) if k != primary})])
 
 
 def _spread(points: Sequence[ProbeResult], wanted: int) -> list[ProbeResult]:

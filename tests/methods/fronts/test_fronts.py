@@ -16,12 +16,19 @@ import pyomo_fuzzyfrac as ff
 from examples.papers import deb
 from examples.papers import veeramani_sumathi as veeramani
 from tests.support import datasets
-from tests.support.models import MAX, MIN, Counting, fuzzy_lp, goal, plane, point, zimmermann
+from tests.support.models import (
+    MAX,
+    MIN,
+    Counting,
+    fuzzy_lp,
+    goal,
+    plane,
+    point,
+    press_ctrl_c,
+    vectors,
+    zimmermann,
+)
 from tests.support.random_goals import build_goals, random_goal_case
-
-
-def vectors(front):
-    return np.array([list(p.objectives.values()) for p in front])
 
 
 def test_two_ratios_give_evenly_spread_loadable_points(solver):
@@ -155,6 +162,8 @@ def test_a_complete_front_with_satisfaction(solver):
     [
         ({"points": "all"}, "continuous"),
         ({"points": 1}, "2 or more"),
+        ({"points": 100_001}, "at most 100,000"),
+        ({"levels": {"first": range(100_001)}}, "100,001 combinations"),
         ({"primary": "third"}, "'first', 'second'"),
         ({"primary": "first", "levels": {"first": [1]}}, "has levels"),
         ({"levels": {"first": ["high"]}}, "numbers"),
@@ -185,10 +194,7 @@ def test_the_compromise_has_the_best_least_share():
 
 
 def test_ctrl_c_returns_the_points_so_far():
-    def press(results):
-        raise KeyboardInterrupt
-
-    front = ff.pareto_front(zimmermann(), 15, solver=Counting(at=8, interfere=press))
+    front = ff.pareto_front(zimmermann(), 15, solver=Counting(at=8, interfere=press_ctrl_c))
     assert (front.status, len(front), front.complete) == ("feasible", 5, False)
     assert ff.pareto_front(zimmermann(), time_limit=0).status == "stopped"
 
