@@ -137,3 +137,25 @@ def dea(units, inputs, outputs):
 
     m.at_most_one = pyo.Constraint(range(len(units)), rule=lambda m, j: m.score[j] <= 1)
     return m
+
+
+def instance(family, name):
+    """A model of fronts/, with variables that are binary or else continuous and at least 0."""
+    lines = [row for row in table(f"fronts/{family}_instances.csv") if row["instance"] == name]
+    domain = pyo.Binary if family == "binary" else pyo.NonNegativeReals
+    m = pyo.ConcreteModel(name)
+    m.x = pyo.Var(range(len(lines[0]["coefficients"].split())), domain=domain)
+    m.z, m.rows = pyo.ObjectiveList(), pyo.ConstraintList()
+    for line in lines:
+        body = sum(float(c) * x for c, x in zip(line["coefficients"].split(), m.x.values()))
+        if line["kind"] in ("min", "max"):
+            m.z.add(body, sense=pyo.minimize if line["kind"] == "min" else pyo.maximize)
+        else:
+            side = float(line["rhs"])
+            m.rows.add({"<=": body <= side, ">=": body >= side, "=": body == side}[line["kind"]])
+    return m
+
+
+def published_front(file, name):
+    rows = [row for row in table(f"fronts/{file}.csv") if row["instance"] == name]
+    return sorted(tuple(map(float, row["values"].split())) for row in rows)

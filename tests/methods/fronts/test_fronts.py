@@ -95,6 +95,15 @@ def test_the_complete_front_of_2kp50(solver, data):
     assert front.complete and front.solves <= 2 * 35
 
 
+@pytest.mark.parametrize(
+    "name", ["2KP50-11", "2KP50-50", "2KP50-92", "SPA-didactic", "SPA-sppnw41"]
+)
+def test_published_binary_fronts(data, name):
+    front = ff.pareto_front(datasets.instance("binary", name), "all")
+    assert sorted(map(tuple, vectors(front))) == datasets.published_front("binary_fronts", name)
+    assert front.complete
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_complete_fronts_match_enumeration(solver, seed):
     rng = random.Random(seed)
@@ -160,7 +169,6 @@ def test_a_complete_front_with_satisfaction(solver):
 @pytest.mark.parametrize(
     ("options", "complaint"),
     [
-        ({"points": "all"}, "continuous"),
         ({"points": 1}, "2 or more"),
         ({"points": 100_001}, "at most 100,000"),
         ({"levels": {"first": range(100_001)}}, "100,001 combinations"),
