@@ -8,10 +8,14 @@ from concurrent.futures import Executor
 from numbers import Integral
 from typing import Any
 
+import numpy as np
+
 from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, Loader, enclosure, sentences
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.formulating.formulation import Formulation
+from pyomo_fuzzyfrac.fuzzy.memberships import Linear
 from pyomo_fuzzyfrac.fuzzy.numbers import is_number
+from pyomo_fuzzyfrac.methods.fronts.corners import find_corners
 from pyomo_fuzzyfrac.methods.fronts.curve import sample_curve
 from pyomo_fuzzyfrac.methods.fronts.grid import grid_probes, sample_surface
 from pyomo_fuzzyfrac.methods.fronts.probing import ProbeResult
@@ -49,10 +53,10 @@ def pareto_front(
 ) -> Front:
     """Pareto-optimal points, by the ε-constraint method. The model is left as it is.
 
-    `points` is how many, or "all" for the complete front of an integer model. `primary` names
-    the objective that is optimised, and `levels` maps the others' names to lists of levels that
-    replace `points`. The least degree of the soft constraints is one more objective,
-    "satisfaction". `executor` spreads the work, and `progress` forces the bar on or off.
+    `points` is how many, or "all" for every point of an integer front, or every corner of a linear
+    one. `primary` names the objective that is optimised, and `levels` maps the others' names to
+    lists of levels that replace `points`. The least degree of the soft constraints is one more
+    objective, "satisfaction". `executor` spreads the work, and `progress` forces the bar on or off.
     """
     call = Call(model, solver, coefficients, time_limit, options, tee, mip_gap)
     executor = checked_executor(executor)
@@ -63,6 +67,7 @@ def pareto_front(
     first = _primary(primary, grid, names)
 
     sweep, found, complete, status, message = None, None, False, Status.optimal, ""
+    has_corners = False
     total = None if grid or isinstance(points, str) else points
     with progress_bar(progress, total if len(names) == 2 else None, "points") as bar:
         try:
@@ -70,10 +75,12 @@ def pareto_front(
             sweep = Sweep(Search(formulation.problem, call.backend), executor, bar.update)
             if grid:
                 found, message = _at_levels(sweep, first, grid)
-            elif isinstance(points, str):
-                _require_discrete(sweep, formulation)
+            elif isinstance(points, str) and sweep.is_discrete:
                 enumerate_front(sweep, first)
                 complete = True
+            elif isinstance(points, str):
+                _require_corners(sweep, formulation)
+                found, complete, has_corners = _in_order(find_corners(sweep)), True, True
             elif len(names) == 2:
                 complete = sample_curve(sweep, first, points)
             else:
@@ -104,7 +111,9 @@ def pareto_front(
         )
     message = sentences(message, enclosure(reading.enclosures), call.caveat)
     solves = call.backend.solves
-    return Front(status, complete, solves, message, front, senses, variables, is_continuous)
+    return Front(
+        status, complete, solves, message, front, senses, variables, is_continuous, has_corners
+    )
 
 
 def _senses(reading: Reading) -> dict[str, bool]:
@@ -177,14 +186,29 @@ def _at_levels(
     return found, f"No point reaches {counted(unreached, 'choice')} of levels." * (unreached > 0)
 
 
-def _require_discrete(sweep: Sweep, formulation: Formulation) -> None:
-    column = sweep.continuous_column()
-    if column is not None:
-        raise ModelError(
-            f"points='all' needs objectives in integer variables, and "
-            f"'{formulation.columns.variables[column].name}' is continuous, so the front can have "
-            "infinitely many points. Ask for a number of points."
-        )
+def _require_corners(sweep: Sweep, formulation: Formulation) -> None:
+    """Refuse a continuous front that a list of corners does not describe."""
+    problem, region = formulation.problem, formulation.problem.region
+    ratios = [*(o.name for o in problem.objectives if not o.ratio.is_linear)]
+    ratios += [goal.name for goal in problem.soft if not goal.is_linear]
+    shaped = [goal.name for goal in problem.soft if goal.sides and goal.shape != Linear()]
+    integers = np.flatnonzero(region.integer & (region.lower < region.upper))
+    if ratios:
+        reason = f"'{ratios[0]}' is a ratio, so the front is curved"
+    elif shaped:
+        reason = f"the degree of '{shaped[0]}' is not linear, so the front may be curved"
+    elif integers.size:
+        own = formulation.own_variables
+        cause = "special ordered sets or fuzzy data need binaries"
+        cause = f"'{own[integers[0]].name}' is integer" if integers[0] < len(own) else cause
+        reason = f"{cause}, so the front can have gaps and open ends"
+    else:
+        return
+    moving = formulation.columns.variables[sweep.continuous_column() or 0].name
+    raise ModelError(
+        f"points='all' gives the points of an integer front or the corners of a linear one. Here "
+        f"'{moving}' is continuous and {reason}. Ask for a number of points."
+    )
 
 
 def _in_order(results: Sequence[ProbeResult]) -> list[ProbeResult]:

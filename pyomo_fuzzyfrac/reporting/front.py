@@ -9,11 +9,13 @@ from typing import Any, overload
 import numpy as np
 
 from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.methods.fronts.blending import fairest_blend
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.status import Status
+from pyomo_fuzzyfrac.numeric.verifying import tidied
 from pyomo_fuzzyfrac.reporting.plots import plot_front
 from pyomo_fuzzyfrac.reporting.tables import Report, Table, counted
-from pyomo_fuzzyfrac.tolerances import ROUNDING
+from pyomo_fuzzyfrac.tolerances import NOISE, ROUNDING
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,6 +50,8 @@ class Front(Report, Sequence[Point]):
     _variables: Sequence[Any]
     #: Whether plans exist between neighbouring points.
     _is_continuous: bool
+    #: Whether the points are all the corners of a linear front, which lies between them.
+    _has_corners: bool = False
 
     def __len__(self) -> int:
         return len(self._points)
@@ -71,6 +75,7 @@ class Front(Report, Sequence[Point]):
     def compromise(self, rule: str = "max_min") -> Point:
         """The point with the best least value, each objective normalised over the front.
 
+        On the complete front of a linear model, it may lie between the corners.
         With `rule="closest"`, the point whose objective values lie closest together, which is
         Nayak and Ojha's rule and depends on the objectives' units.
         """
@@ -83,8 +88,18 @@ class Front(Report, Sequence[Point]):
         spans = np.ptp(values, axis=0)
         varies = spans > 10 * ROUNDING * np.abs(values).max(axis=0)
         shares = np.where(varies, (values - values.min(axis=0)) / np.where(varies, spans, 1), 1.0)
+        if self._has_corners and len(self) > 1:
+            return self._blend(fairest_blend(shares.round(13)))
         ranks = np.sort(shares.round(12), axis=1).tolist()
         return self[max(range(len(self)), key=ranks.__getitem__)]
+
+    def _blend(self, shares: Vector) -> Point:
+        used = np.flatnonzero(shares > NOISE)
+        if used.size == 1:
+            return self[int(used[0])]
+        shares = shares[used] / shares[used].sum()
+        values = dict(zip(self._senses, tidied(shares @ self._values()[used]).tolist()))
+        return Point(values, shares @ [self[k]._x for k in used.tolist()], self[0]._loader)
 
     def _table(self, variables: Sequence[Any] = ()) -> Table:
         rows = [
@@ -99,11 +114,12 @@ class Front(Report, Sequence[Point]):
 
     def plot(self, ax: Any = None) -> Any:
         """Draw a curve for two objectives and parallel coordinates for more."""
-        chosen = self.index(self.compromise())
+        chosen = np.array([*self.compromise().objectives.values()])
         return plot_front(self._senses, self._values(), chosen, self._is_continuous, ax)
 
     def _parts(self) -> list[str | Table]:
-        title = f"{'Complete ' * self.complete}Pareto front: {counted(len(self), 'point')}"
+        noun = "corner" if self._has_corners else "point"
+        title = f"{'Complete ' * self.complete}Pareto front: {counted(len(self), noun)}"
         headers = [f"{name} ({'max' if up else 'min'})" for name, up in self._senses.items()]
         table = Table(["point", *headers], self._table().rows)
         return [

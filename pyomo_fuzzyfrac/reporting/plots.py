@@ -76,7 +76,7 @@ def plot_cuts(name: str, cuts: Mapping[float, tuple[float, float]], marked: bool
 
 
 def plot_front(
-    senses: Mapping[str, bool], values: Any, compromise: int, joined: bool, ax: Any
+    senses: Mapping[str, bool], values: Any, compromise: Any, joined: bool, ax: Any
 ) -> Any:
     """A curve for two objectives, parallel coordinates for more."""
     names = list(senses)
@@ -87,7 +87,7 @@ def plot_front(
         ordered = values[values[:, 0].argsort()]
         style = {"linestyle": "-" if joined else "none", "marker": "o", "markersize": 5}
         ax.plot(*ordered.T, color=_BLUE, label="Pareto-optimal plans", **style)
-        ax.plot(*values[compromise], "*", color=_ORANGE, markersize=16, label="compromise")
+        ax.plot(*compromise, "*", color=_ORANGE, markersize=16, label="compromise")
         ax.set_xlabel(f"{names[0]} ({_better(senses[names[0]])})", **_PLAIN)
         ax.set_ylabel(f"{names[1]} ({_better(senses[names[1]])})", **_PLAIN)
         ax.grid(color=_PALE)
@@ -96,7 +96,7 @@ def plot_front(
 
 
 def _parallel_coordinates(
-    senses: Mapping[str, bool], values: Any, compromise: int, ax: Any
+    senses: Mapping[str, bool], values: Any, compromise: Any, ax: Any
 ) -> None:
     maximize = np.array(list(senses.values()))
     worst = np.where(maximize, values.min(axis=0), values.max(axis=0))
@@ -107,7 +107,14 @@ def _parallel_coordinates(
     ax.vlines(places, 0, 1, color=_GREY, linewidth=0.8)
     lines = ax.plot(places, heights.T, color=_BLUE, alpha=max(0.12, min(0.6, 12 / len(values))))
     lines[0].set_label("Pareto-optimal plans")
-    ax.plot(places, heights[compromise], "o-", color=_ORANGE, linewidth=2.5, label="compromise")
+    ax.plot(
+        places,
+        np.where(spans == 0, 1.0, (compromise - worst) / np.where(spans == 0, 1.0, spans)),
+        "o-",
+        color=_ORANGE,
+        linewidth=2.5,
+        label="compromise",
+    )
     for place in places:
         ax.text(place, 1.03, formatted(float(best[place])), ha="center", va="bottom", size=9)
         ax.text(place, -0.03, formatted(float(worst[place])), ha="center", va="top", size=9)
