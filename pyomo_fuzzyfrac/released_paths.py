@@ -6,6 +6,8 @@ import sys
 from importlib import import_module
 from types import ModuleType
 
+from pyomo_fuzzyfrac.api import call, loading
+
 #: By released module: the present one, and the present name of each class that was renamed.
 _MOVED: dict[str, tuple[str, dict[str, str]]] = {
     "solving.optimizing": ("searching.optimizing", {}),
@@ -25,3 +27,4 @@ _add_module("solving", {})
 for _old, (_new, _renamed) in _MOVED.items():
     _names = vars(import_module(f"{__package__}.{_new}"))
     _add_module(_old, _names | {was: _names[now] for was, now in _renamed.items()})
+vars(call)["Loader"] = loading.Loader

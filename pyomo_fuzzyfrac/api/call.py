@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
-from pyomo_fuzzyfrac.formulating.columns import load_values
 from pyomo_fuzzyfrac.formulating.formulation import Formulation
-from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.problem import Problem
 from pyomo_fuzzyfrac.reading.by_component import resolve_treatment
 from pyomo_fuzzyfrac.reading.reader import read, require_concrete
@@ -18,7 +15,6 @@ from pyomo_fuzzyfrac.reading.treatments import Treatment
 from pyomo_fuzzyfrac.searching.endings import imprecision
 from pyomo_fuzzyfrac.solvers.backend import Backend, Stopped
 from pyomo_fuzzyfrac.solvers.linear_solver import Imprecise
-from pyomo_fuzzyfrac.transformations.recovering import undo_scaling, values_kept_on_error
 from pyomo_fuzzyfrac.transformations.staleness import require_current
 
 #: What ends a call early with the answer so far.
@@ -84,22 +80,6 @@ class Call:
         if not names:
             return ""
         return f"This is for the model as {' and '.join(names)} approximated it."
-
-
-@dataclass(frozen=True, eq=False)
-class Loader:
-    """Puts a point into a model, and into the user's own variables if those were scaled."""
-
-    model: Any
-    variables: Sequence[Any]
-    #: False for a point of a stage before any scaling.
-    is_latest_stage: bool = True
-
-    def __call__(self, x: Vector) -> None:
-        with values_kept_on_error(self.model, self.variables):
-            load_values(list(self.variables), x)
-            if self.is_latest_stage:
-                undo_scaling(self.model)
 
 
 def sentences(*parts: str) -> str:

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, Loader
+from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call
+from pyomo_fuzzyfrac.api.loading import Loader
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.formulating.auditing import cleaned, present_point, violations
 from pyomo_fuzzyfrac.reading.by_component import Coefficients

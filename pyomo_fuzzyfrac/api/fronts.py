@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, Loader, enclosure, sentences
+from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, enclosure, sentences
+from pyomo_fuzzyfrac.api.loading import Loader
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.formulating.formulation import Formulation
 from pyomo_fuzzyfrac.fuzzy.memberships import Linear

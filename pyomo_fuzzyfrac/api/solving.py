@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, Loader, enclosure, sentences
+from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, enclosure, sentences
 from pyomo_fuzzyfrac.api.checking import audit
 from pyomo_fuzzyfrac.api.describing import goal_lines, plan, spreads
+from pyomo_fuzzyfrac.api.loading import Loader
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.formulating.auditing import cleaned, present_point, violations
 from pyomo_fuzzyfrac.formulating.formulation import Formulation

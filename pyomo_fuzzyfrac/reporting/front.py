@@ -13,7 +13,7 @@ from pyomo_fuzzyfrac.methods.fronts.blending import fairest_blend
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.numeric.verifying import tidied
-from pyomo_fuzzyfrac.reporting.plots import plot_front
+from pyomo_fuzzyfrac.reporting.front_plots import plot_front
 from pyomo_fuzzyfrac.reporting.tables import Report, Table, counted
 from pyomo_fuzzyfrac.tolerances import NOISE, ROUNDING
 

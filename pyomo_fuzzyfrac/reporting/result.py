@@ -9,7 +9,7 @@ from typing import Any
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.fuzzy.numbers import FuzzyNumber
 from pyomo_fuzzyfrac.numeric.status import Status
-from pyomo_fuzzyfrac.reporting.names import grouped
+from pyomo_fuzzyfrac.reading.names import grouped
 from pyomo_fuzzyfrac.reporting.plots import plot_cuts, plot_goals
 from pyomo_fuzzyfrac.reporting.tables import Report, Table, counted, formatted
 from pyomo_fuzzyfrac.searching.endings import StepRecord
