@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from pyomo_fuzzyfrac.tolerances import NOISE, ROUNDING
+
 #: Longer tables are printed with their middle left out.
 _MOST_ROWS = 60
 
@@ -25,13 +27,23 @@ def optional_import(module: str, extra: str) -> Any:
         ) from error
 
 
-def formatted(cell: Any) -> str:
-    """A cell as text: numbers to six digits, large ones in full, and a dash for nothing."""
+def formatted(cell: Any, digits: int = 6) -> str:
+    """A cell as text: a number to so many digits, a large one in full, and a dash for nothing."""
     if cell is None or (isinstance(cell, float) and math.isnan(cell)):
         return "-"
     if not isinstance(cell, float):
         return str(cell)
-    return f"{cell:.0f}" if 6 < len(f"{abs(cell):.0f}") <= 12 else f"{cell + 0.0:.6g}"
+    whole = len(f"{abs(cell):.0f}")
+    if not 4 < whole <= 15:
+        return f"{cell + 0.0:.{digits}g}"
+    return f"{cell:,.{max(whole, digits)}g}"
+
+
+def denoised(cells: Sequence[Any]) -> list[Any]:
+    """Cells in one unit, with 0 for those that are only rounding beside the others."""
+    sizes = [abs(cell) for cell in cells if isinstance(cell, float) and math.isfinite(cell)]
+    noise = min(10 * ROUNDING * max(sizes, default=0), NOISE)
+    return [0.0 if isinstance(cell, float) and abs(cell) <= noise else cell for cell in cells]
 
 
 @dataclass(frozen=True)
