@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -14,13 +15,34 @@ BLUE, ORANGE, GREY, PALE = "#2a6fb0", "#d9730d", "#555555", "#e4e8ec"
 PLAIN = {"parse_math": False, "usetex": False}
 
 
+def new_figure(width: float, height: float) -> Any:
+    """An empty figure of this size in inches."""
+    pyplot = optional_import("matplotlib.pyplot", "plot")
+    return pyplot.figure(figsize=(width, height), layout="constrained")
+
+
 def axes_for(ax: Any, width: float = 6.4, height: float = 4.2) -> Any:
     """The given axes, or else those of a new figure."""
-    if ax is None:
-        pyplot = optional_import("matplotlib.pyplot", "plot")
-        ax = pyplot.subplots(figsize=(width, height), layout="constrained")[1]
+    ax = new_figure(width, height).subplots() if ax is None else ax
     ax.spines[["top", "right"]].set_visible(False)
     return ax
+
+
+def wrapped(name: str, width: int) -> str:
+    """The name in lines of at most this many characters, broken between its words if it can be."""
+    lines = [""]
+    for word in re.findall(rf"[^_ .,\[]{{1,{width - 1}}}[_ .,\[]?|.", name):
+        if len(lines[-1] + word) > width:
+            lines.append("")
+        lines[-1] += word
+    return "\n".join(lines)
+
+
+def readable_ticks(*axes: Any) -> None:
+    """Write each tick as a whole number, with no offset or power beside the axis."""
+    for axis in axes:
+        axis.get_major_locator().set_params(nbins=5)
+        axis.set_major_formatter(lambda value, _: formatted(round(float(value), 14), digits=11))
 
 
 def better(maximize: bool) -> str:
