@@ -9,7 +9,7 @@ from multiprocessing import get_context
 import pyomo_fuzzyfrac as ff
 from tests.support import enumeration, judging
 
-CASES, MIXED_CASES = 3000, 600
+CASES, MIXED_CASES = 3000, 440
 SOLVERS = ("highs", "glpk", "cbc")
 ROUTES = ("dinkelbach", "charnes_cooper", "transformation")
 

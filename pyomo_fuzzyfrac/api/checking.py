@@ -75,5 +75,7 @@ def audit(call: Call, find_better: bool) -> Audit:
         pass
     if better is None:
         return Audit({}, objectives, efficient)
-    loader = Loader(call.model, formulation.own_variables, is_latest_stage=False)
-    return Audit({}, objectives, False, Point(problem.values(better), better, loader))
+    loader = Loader.of(call.model, formulation, is_latest_stage=False)
+    return Audit(
+        {}, objectives, False, Point(problem.values(better), loader.completed(better), loader)
+    )

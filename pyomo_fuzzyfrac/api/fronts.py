@@ -97,14 +97,14 @@ def pareto_front(
             reason = call.why_ended(interruption, status is Status.feasible)
             message = f"{reason} These are the points found so far."
 
-    variables = [] if sweep is None else formulation.own_variables
     front = []
     if sweep is not None:
-        loader = Loader(model, variables)
+        loader = Loader.of(model, formulation)
         for probed in sweep.undominated(_in_order(sweep.points) if found is None else found):
-            values = (sign * value + 0.0 for sign, value in zip(sweep.signs, probed.values))
-            assert probed.optimum.x is not None
-            front.append(Point(dict(zip(names, values)), probed.optimum.x, loader))
+            x = probed.optimum.x
+            assert x is not None
+            values = dict(zip(names, probed.values)) | formulation.problem.values(x)
+            front.append(Point(values, loader.completed(x), loader))
     is_continuous = sweep is not None and not sweep.search.region.has_integers
     if sweep is not None and sweep.search.is_approximate:
         message = sentences(
@@ -112,9 +112,7 @@ def pareto_front(
         )
     message = sentences(message, enclosure(reading.enclosures), call.caveat)
     solves = call.backend.solves
-    return Front(
-        status, complete, solves, message, front, senses, variables, is_continuous, has_corners
-    )
+    return Front(status, complete, solves, message, front, senses, is_continuous, has_corners)
 
 
 def _senses(reading: Reading) -> dict[str, bool]:

@@ -2,34 +2,53 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, overload
+from typing import Any, Protocol, overload
 
 import numpy as np
 
 from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.fuzzy.numbers import is_number
 from pyomo_fuzzyfrac.methods.fronts.blending import fairest_blend
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.numeric.verifying import tidied
-from pyomo_fuzzyfrac.reporting.front_plots import plot_front
-from pyomo_fuzzyfrac.reporting.tables import Report, Table, counted
+from pyomo_fuzzyfrac.reading.records import find_name
+from pyomo_fuzzyfrac.reporting.front_plots import Drawing, plot_front
+from pyomo_fuzzyfrac.reporting.tables import Report, Table, counted, optional_import
 from pyomo_fuzzyfrac.tolerances import NOISE, ROUNDING
+
+
+class Variables(Protocol):
+    """The variables that the entries of a plan belong to."""
+
+    @property
+    def names(self) -> list[str]:
+        """The name of each."""
+
+    def __call__(self, x: Vector, model: Any = None) -> None:
+        """Give them the values, or those of the same names in another model."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Point(Report):
-    """A plan that is not yet in the model's variables."""
+    """A plan, which need not be the one in the model's variables."""
 
     #: The objectives' values, by name.
     objectives: dict[str, float]
     _x: Vector
-    _loader: Callable[[Vector], None]
+    _loader: Variables
 
-    def load(self) -> None:
-        """Give the model's variables this plan."""
-        self._loader(self._x)
+    @property
+    def values(self) -> dict[str, float]:
+        """The variables' values, by name."""
+        return dict(zip(self._loader.names, tidied(self._x).tolist()))
+
+    def load(self, model: Any = None) -> None:
+        """Give the variables this plan: those of the solved model, or by name those of `model`."""
+        self._loader(self._x, model)
 
     def _parts(self) -> list[str | Table]:
         return [Table(["objective", "value"], list(self.objectives.items()))]
@@ -47,7 +66,6 @@ class Front(Report, Sequence[Point]):
     _points: Sequence[Point]
     #: Whether each objective is maximised, by name.
     _senses: dict[str, bool]
-    _variables: Sequence[Any]
     #: Whether plans exist between neighbouring points.
     _is_continuous: bool
     #: Whether the points are all the corners of a linear front, which lies between them.
@@ -101,21 +119,49 @@ class Front(Report, Sequence[Point]):
         values = dict(zip(self._senses, tidied(shares @ self._values()[used]).tolist()))
         return Point(values, shares @ [self[k]._x for k in used.tolist()], self[0]._loader)
 
-    def _table(self, variables: Sequence[Any] = ()) -> Table:
+    def hypervolume(self, reference: Mapping[Any, float]) -> float:
+        """What the points dominate up to `reference`, a value for each objective by name.
+
+        It is in the product of the objectives' units, and needs the extra 'hypervolume'.
+        """
+        names = list(self._senses)
+        given = reference.items() if isinstance(reference, Mapping) else ()
+        levels = {find_name(name, names): level for name, level in given}
+        for name in names:
+            if not (is_number(levels.get(name)) and math.isfinite(levels[name])):
+                raise ModelError(
+                    f"The reference has no finite number for '{name}'. Give a dict with a value "
+                    f"for each of {', '.join(map(repr, names))}, such as its worst one."
+                )
+        if not self._points:
+            return 0.0
+        moocore = optional_import("moocore", "hypervolume")
+        corner, senses = [levels[name] for name in names], list(self._senses.values())
+        return float(moocore.hypervolume(self._values(), ref=corner, maximise=senses))
+
+    def _table(self, with_variables: bool = False) -> Table:
+        names = self[0]._loader.names if with_variables and self._points else []
         rows = [
-            [index, *point.objectives.values(), *point._x[: len(variables)].tolist()]
+            [index, *point.objectives.values(), *tidied(point._x[: len(names)]).tolist()]
             for index, point in enumerate(self._points)
         ]
-        return Table(["point", *self._senses, *(variable.name for variable in variables)], rows)
+        return Table(["point", *self._senses, *names], rows)
 
     def to_frame(self, variables: bool = False) -> Any:
         """A pandas frame with one row per point, and on request a column per variable."""
-        return self._table(self._variables if variables else ()).frame()
+        return self._table(variables).frame()
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw a curve for two objectives and parallel coordinates for more."""
-        chosen = np.array([*self.compromise().objectives.values()])
-        return plot_front(self._senses, self._values(), chosen, self._is_continuous, ax)
+    def plot(self, ax: Any = None, *, kind: str | None = None, compromise: Any = True) -> Any:
+        """Draw the points, numbered as they are here, and return the axes.
+
+        `kind` is "pairs" (the default for two objectives), "parallel" (that for more), or for
+        three objectives "space". `compromise` is True, False, a rule's name, or a point to mark.
+        """
+        values = self._values()
+        if not isinstance(compromise, Point) and compromise:
+            compromise = self.compromise("max_min" if compromise is True else compromise)
+        marked = np.array([*compromise.objectives.values()]) if compromise else None
+        return plot_front(Drawing(self._senses, values, marked, self._is_continuous), kind, ax)
 
     def _parts(self) -> list[str | Table]:
         noun = "corner" if self._has_corners else "point"
