@@ -79,7 +79,6 @@ def test_reversing_goes_newest_first():
             {},
             "'x'",
         ),
-        ("max_min", deb.build, {}, "ff.solve"),
         ("additive", deb.build, {}, "ff.solve"),
         ("common_scale", deb.build, {"targets": [1]}, "2 numbers"),
         ("epsilon_constraint", deb.build, {"primary": "z9"}, "'z1', 'z2'"),
@@ -220,12 +219,15 @@ def test_concave_shapes_are_exact_and_targets_stay_mutable(solver, caplog):
 
 
 @pytest.mark.parametrize("name", ["max_min", "additive"])
-def test_curved_shapes_warn_or_are_refused(name, caplog):
+def test_curved_shapes_warn(name, caplog):
     m = shared_budget(ff.Exponential(-2))
     assert solve_plainly(transformed(m, name), "highs") == approx(ff.solve(m, name).value, abs=1e-3)
     assert "approximate" in caplog.text
+
+
+def test_additive_refuses_a_convex_shape():
     with pytest.raises(ff.ModelError, match=r"'first'.*ff\.solve"):
-        transformed(shared_budget(ff.Exponential(2)), name)
+        transformed(shared_budget(ff.Exponential(2)), "additive")
 
 
 def test_goal_programming_opens_its_deviations(solver, caplog):
