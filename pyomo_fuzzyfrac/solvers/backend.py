@@ -63,6 +63,7 @@ class Backend:
     #: Shows the user the stage, and then what is known within it. It does not travel to workers.
     on_progress: Callable[[str], object] | None = None
     _stage: str = ""
+    started: float = field(default_factory=time.time)
 
     @staticmethod
     def open(solver: Any, time_limit: Any, options: Any, tee: bool, mip_gap: Any) -> Backend:
@@ -116,6 +117,16 @@ class Backend:
     def seconds_left(self) -> float:
         """What remains of the budget."""
         return math.inf if self.deadline is None else self.deadline - time.time()
+
+    @contextmanager
+    def within(self, seconds: float) -> Iterator[None]:
+        """Hold some solves to a budget of their own, as well as to that of the call."""
+        whole = self.deadline
+        self.deadline = time.time() + min(seconds, self.seconds_left())
+        try:
+            yield
+        finally:
+            self.deadline = whole
 
     def plugin(self) -> Any:
         """A new plugin, or the user's own solver object if that has no twin."""
