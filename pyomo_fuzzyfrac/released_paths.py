@@ -7,6 +7,7 @@ from importlib import import_module
 from types import ModuleType
 
 from pyomo_fuzzyfrac.api import call, loading
+from pyomo_fuzzyfrac.searching.endings import Infeasible
 
 #: By released module: the present one, and the present name of each class that was renamed.
 _MOVED: dict[str, tuple[str, dict[str, str]]] = {
@@ -28,3 +29,6 @@ for _old, (_new, _renamed) in _MOVED.items():
     _names = vars(import_module(f"{__package__}.{_new}"))
     _add_module(_old, _names | {was: _names[now] for was, now in _renamed.items()})
 vars(call)["Loader"] = loading.Loader
+vars(sys.modules[f"{__package__}.solving.outcome"])["infeasible"] = lambda search, limits=(): (
+    Infeasible(limits)
+)

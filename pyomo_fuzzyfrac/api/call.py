@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
+from pyomo_fuzzyfrac.formulating.explaining import explained
 from pyomo_fuzzyfrac.formulating.formulation import Formulation
-from pyomo_fuzzyfrac.numeric.problem import Problem
 from pyomo_fuzzyfrac.reading.by_component import resolve_treatment
+from pyomo_fuzzyfrac.reading.confidence import ExpectedInterval
 from pyomo_fuzzyfrac.reading.reader import read, require_concrete
-from pyomo_fuzzyfrac.reading.records import Reading
+from pyomo_fuzzyfrac.reading.records import Reading, RowRecord
 from pyomo_fuzzyfrac.reading.steps import Step, steps_of
-from pyomo_fuzzyfrac.reading.treatments import Treatment
-from pyomo_fuzzyfrac.searching.endings import imprecision
+from pyomo_fuzzyfrac.reading.treatments import Rank, Treatment
+from pyomo_fuzzyfrac.searching.endings import MethodResult, NoPlan, imprecision
 from pyomo_fuzzyfrac.solvers.backend import Backend, Stopped
 from pyomo_fuzzyfrac.solvers.linear_solver import Imprecise
 from pyomo_fuzzyfrac.transformations.staleness import require_current
@@ -42,13 +44,16 @@ class Call:
         # For a stage that is still fuzzy, the transformation that came later decides.
         self.treatment: Treatment = resolve_treatment(coefficients or next(iter(applied), None))
         self.is_fuzzy = bool(applied)
-        self._problem: Problem | None = None
+        self._fuzzy_equalities: list[RowRecord] = []
+        self._formulation: Formulation | None = None
 
     def read(self, before: Step | None = None) -> Reading:
         """The model with its fuzzy coefficients, as it stands or as it stood."""
         reading = read(self.model, before)
         reading.require_goal()
         self.is_fuzzy |= reading.first_fuzzy() is not None
+        fuzzy = (record for record in reading.fuzzy_records if isinstance(record, RowRecord))
+        self._fuzzy_equalities = [row for row in fuzzy if row.is_equality]
         return reading
 
     def formulate(self, reading: Reading, is_priced: bool = False) -> Formulation:
@@ -59,16 +64,33 @@ class Call:
         self, reading: Reading, stretch: float = 1.0, is_priced: bool = False
     ) -> Formulation:
         """The numeric problem of a reading that is crisp already."""
-        formulation = Formulation(reading, self.backend, stretch, is_priced)
-        self._problem = formulation.problem
-        return formulation
+        self._formulation = Formulation(reading, self.backend, stretch, is_priced)
+        return self._formulation
+
+    def explain(self, ending: NoPlan) -> MethodResult:
+        """How a search ended without a plan, with the conflict if it is infeasible."""
+        assert self._formulation is not None
+        outcome = explained(ending, self._formulation)
+        return replace(outcome, message=sentences(outcome.message, self._advice(outcome.conflict)))
+
+    def _advice(self, conflict: Sequence[str]) -> str:
+        names = set(conflict)
+        for row in self._fuzzy_equalities:
+            treatment = self.treatment._for(row.component)
+            if row.name in names and not isinstance(treatment, (Rank, ExpectedInterval)):
+                name = row.component.parent_component().name
+                return (
+                    f"The fuzzy equality '{row.name}' can rarely hold under {treatment!r}. Give it "
+                    f"coefficients={{'{name}': ExpectedInterval(), None: ...}}."
+                )
+        return ""
 
     def why_ended(self, interruption: BaseException, has_plan: bool) -> str:
         """A sentence on what ended the call early. Lost precision without a plan is an error."""
         if isinstance(interruption, Imprecise):
-            if self._problem is None or not has_plan:
+            if self._formulation is None or not has_plan:
                 raise interruption
-            return imprecision(self._problem)
+            return imprecision(self._formulation.problem)
         if self.backend.is_interrupted or not isinstance(interruption, Stopped):
             return "Interrupted by Ctrl-C."
         return "The time limit, or a limit in the solver's options, was reached."

@@ -31,14 +31,14 @@ def goal_lines(run: MethodRun, formulation: Formulation, x: Vector) -> list[Goal
         limit, target = (None if v is None else objective.sign * v + 0.0 for v in (limit, target))
         sense, degree = "max" if objective.sign > 0 else "min", goal.degree(x) if goal else None
         lines.append(GoalLine(objective.name, sense, values[objective.name], limit, target, degree))
-    rows = {row.name: row for row in formulation.reading.soft_rows}
+    rows = {row.goal_name: row for row in formulation.reading.soft_rows}
     for goal in problem.soft:
         if goal.sides:
             side = min(goal.sides, key=lambda s: (s.progress(x), s.ratio.value(x) - s.target))
             sign, value = side.sign, side.sign * side.ratio.value(x)
             limit, target = (sign * side.level(progress) + 0.0 for progress in (0, 1))
         else:
-            row = rows.get(goal.name) or next(r for n, r in rows.items() if n.startswith(goal.name))
+            row = rows[goal.name]
             sign, value = -1 if row.lower is None else 1, formulation.ratios[row].value(x)
             limit = target = row_bounds(row)[sign < 0]
         sense = ">=" if sign > 0 else "<="

@@ -22,13 +22,14 @@ from pyomo_fuzzyfrac.methods.fronts.grid import grid_probes, sample_surface
 from pyomo_fuzzyfrac.methods.fronts.probing import ProbeResult
 from pyomo_fuzzyfrac.methods.fronts.sweep import SATISFACTION, Sweep
 from pyomo_fuzzyfrac.methods.fronts.zones import enumerate_front
+from pyomo_fuzzyfrac.numeric.criteria import reaching
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reading.by_component import Coefficients
 from pyomo_fuzzyfrac.reading.records import Reading, find_name
 from pyomo_fuzzyfrac.reporting.front import Front, Point
 from pyomo_fuzzyfrac.reporting.progress import progress_bar
 from pyomo_fuzzyfrac.reporting.tables import counted
-from pyomo_fuzzyfrac.searching.endings import NoPlan
+from pyomo_fuzzyfrac.searching.endings import Infeasible, NoPlan
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.solvers.garbage import with_collector_paused
 from pyomo_fuzzyfrac.solvers.workers import checked_executor
@@ -68,7 +69,7 @@ def pareto_front(
     first = _primary(primary, grid, names)
 
     sweep, found, complete, status, message = None, None, False, Status.optimal, ""
-    has_corners = False
+    has_corners, conflict = False, list[str]()
     total = None if grid or isinstance(points, str) else points
     with progress_bar(progress, total if len(names) == 2 else None, "points") as bar:
         try:
@@ -91,7 +92,8 @@ def pareto_front(
             for miss in sweep.misses:
                 raise sweep.ending(miss)
         except NoPlan as ending:
-            status, message, complete = ending.outcome.status, ending.outcome.message, False
+            outcome, complete = call.explain(ending), False
+            status, message, conflict = outcome.status, outcome.message, list(outcome.conflict)
         except INTERRUPTIONS as interruption:
             status = Status.feasible if sweep and sweep.points else Status.stopped
             reason = call.why_ended(interruption, status is Status.feasible)
@@ -112,7 +114,9 @@ def pareto_front(
         )
     message = sentences(message, enclosure(reading.enclosures), call.caveat)
     solves = call.backend.solves
-    return Front(status, complete, solves, message, front, senses, is_continuous, has_corners)
+    return Front(
+        status, complete, solves, message, front, senses, is_continuous, has_corners, conflict
+    )
 
 
 def _senses(reading: Reading) -> dict[str, bool]:
@@ -180,7 +184,8 @@ def _at_levels(
     results = sweep.run(grid_probes(sweep, first, signed))
     unreached = sum(probed.optimum.status is Status.infeasible for probed in results)
     if unreached == len(results):
-        raise NoPlan(Status.infeasible, "No point meets the constraints at any of the levels.")
+        loosest = [(sweep.names[k], reaching(sweep.criteria[k], min(signed[k]))) for k in signed]
+        raise Infeasible(loosest, "Here a limit is the loosest of the levels.")
     found = list(dict.fromkeys(probed for probed in results if probed.optimum.x is not None))
     return found, f"No point reaches {counted(unreached, 'choice')} of levels." * (unreached > 0)
 

@@ -31,9 +31,7 @@ from pyomo_fuzzyfrac.methods.weighted_sum import WeightedSum
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reading.by_component import Coefficients
-from pyomo_fuzzyfrac.reading.confidence import ExpectedInterval
 from pyomo_fuzzyfrac.reading.records import Reading
-from pyomo_fuzzyfrac.reading.treatments import Rank
 from pyomo_fuzzyfrac.reporting.progress import status_line
 from pyomo_fuzzyfrac.reporting.result import Result
 from pyomo_fuzzyfrac.searching.endings import MethodResult, NoPlan
@@ -133,7 +131,7 @@ def _solve_once(
         if outcome.x is not None and wants_duals and _has_duals(formulation, outcome):
             by_row, by_variable = sensitivities(formulation, call.backend, outcome.x)
     except NoPlan as ending:
-        outcome = ending.outcome
+        outcome = call.explain(ending)
     except INTERRUPTIONS as interruption:
         reason = call.why_ended(interruption, run is not None and run.search.has_plan)
         outcome = run.cut_short(reason) if run else MethodResult(Status.stopped, message=reason)
@@ -164,11 +162,11 @@ def _solve_once(
         history=run.history if run else [],
         message=sentences(
             outcome.message,
-            _equality_advice(call, reading, outcome),
             enclosure(crisp.enclosures),
             call.caveat,
         ),
         exact=not crisp.enclosures and not any(step.is_enclosure for step in call.steps),
+        conflict=list(outcome.conflict),
         method=chosen,
         coefficients=call.treatment if call.is_fuzzy else None,
         **details,
@@ -199,18 +197,6 @@ def _current_point(formulation: Formulation, search: Search) -> Vector | None:
         if not np.isfinite(x).all() or violations(formulation, search, x)
         else cleaned(search, x)
     )
-
-
-def _equality_advice(call: Call, reading: Reading, outcome: MethodResult) -> str:
-    for row in reading.rows if outcome.status is Status.infeasible else ():
-        treatment = call.treatment._for(row.component)
-        if row.is_equality and row.is_fuzzy and not isinstance(treatment, (Rank, ExpectedInterval)):
-            name = row.component.parent_component().name
-            return (
-                f"The fuzzy equality '{row.name}' can rarely hold under {treatment!r}. Give it "
-                f"coefficients={{'{name}': ExpectedInterval(), None: ...}}."
-            )
-    return ""
 
 
 def _has_duals(formulation: Formulation, outcome: MethodResult) -> bool:

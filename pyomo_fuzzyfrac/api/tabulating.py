@@ -39,6 +39,7 @@ def payoff_table(
     if not reading.objectives:
         raise ModelError("A payoff table needs an objective. Add or activate one.")
     table, status, message = Payoff(), Status.optimal, ""
+    conflict: list[str] = []
     try:
         search = Search(call.formulate(reading).problem, call.backend)
         if separate:
@@ -49,7 +50,8 @@ def payoff_table(
         for objective, optimum in table.failures.items():
             raise no_maximum(f"'{objective.name}'", optimum, objective.sign)
     except NoPlan as ending:
-        status, message = ending.outcome.status, ending.outcome.message
+        outcome = call.explain(ending)
+        status, message, conflict = outcome.status, outcome.message, list(outcome.conflict)
     except INTERRUPTIONS as interruption:
         status = Status.feasible if table.points else Status.stopped
         message = f"{call.why_ended(interruption, bool(table.points))} The table is incomplete."
@@ -68,4 +70,5 @@ def payoff_table(
         in_user_sense(table.worst if status is Status.optimal else {}),
         call.backend.solves,
         sentences(message, call.caveat),
+        conflict,
     )

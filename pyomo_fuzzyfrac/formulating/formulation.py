@@ -23,8 +23,6 @@ from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
 from pyomo_fuzzyfrac.reading.coefficients import number
 from pyomo_fuzzyfrac.reading.exact_ends import UPPER
 from pyomo_fuzzyfrac.reading.records import (
-    LOWER_SIDE,
-    UPPER_SIDE,
     ExactEnd,
     ObjectiveRecord,
     Preference,
@@ -85,7 +83,9 @@ class Formulation:
         self.ratios = _OnDemand(lambda row: Ratio(self.columns.form(row.quotient.numerator, row)))
         #: The record behind each row of the region that has one, by the row's index.
         self.row_sources: dict[int, RowRecord] = {}
-        self._backend, self._stretch = backend, stretch
+        #: Likewise the special ordered set.
+        self.set_sources: dict[int, Any] = {}
+        self.backend, self.stretch = backend, stretch
         self._denominators: list[Denominator] = []
         with PauseGC():
             self.columns = Columns(reading)
@@ -103,9 +103,8 @@ class Formulation:
         for scale in reading.scales:
             form = self.columns.form(Affine([scale], [1]), scale)
             self._denominators.append(Denominator(scale.name, form, 0.0))
-        limits = {index: row.name for index, row in self.row_sources.items() if row.tolerances}
         region, soft = self.linear_solver.region, self._soft_goals()
-        self.problem = Problem(region, objectives, soft, self._denominators, limits)
+        self.problem = Problem(region, objectives, soft, self._denominators)
 
     @property
     def own_variables(self) -> list[Any]:
@@ -117,14 +116,16 @@ class Formulation:
         columns, reading = self.columns, self.reading
         linear = [row for row in reading.rows if not row.is_ratio]
         forms = columns.forms([row.quotient.numerator for row in linear], linear)
-        rows = [Row(form, *row_bounds(row, self._stretch)) for form, row in zip(forms, linear)]
+        rows = [Row(form, *row_bounds(row, self.stretch)) for form, row in zip(forms, linear)]
         self.row_sources = {k: row for k, row in enumerate(linear) if not row.is_definition}
         rest = [*reading.objectives, *(row for row in reading.rows if row.is_ratio)]
         others = [columns.form(form, record) for record in rest for form in record.body.forms]
         unit = np.ones(columns.lower.size)
         region = Polyhedron(columns.lower, columns.upper, columns.integer, unit, rows)
         region.scale[:] = variable_scales(region, others)  # In place, to keep the region's caches.
-        return with_ordered_sets(region, self.reading.ordered_sets, columns)
+        region, owners = with_ordered_sets(region, self.reading.ordered_sets, columns)
+        self.set_sources = dict(enumerate(owners, len(rows)))
+        return region
 
     def _add_ratio_rows(self, pending: Sequence[RowRecord]) -> None:
         """One ratio row may be what keeps another's denominator to one sign, so go in rounds."""
@@ -137,13 +138,13 @@ class Formulation:
                 except DenominatorError as error:
                     failures[record] = error
                     continue
-                for row in _rows_between(ratio, *row_bounds(record, self._stretch)):
+                for row in _rows_between(ratio, *row_bounds(record, self.stretch)):
                     self.row_sources[len(region.rows) + len(added)] = record
                     added.append(row)
             if len(failures) == len(pending):
                 raise failures[pending[0]]
             self.linear_solver, pending = (
-                LinearSolver(region.with_rows(added), self._backend),
+                LinearSolver(region.with_rows(added), self.backend),
                 list(failures),
             )
 
@@ -202,8 +203,7 @@ class Formulation:
                 for sign, bound, tolerance in ((1, lower, below), (-1, upper, above))
                 if tolerance > 0 and math.isfinite(bound)
             ]
-            # The two rows that a two-sided row was written as are one goal again.
-            name = row.name.removesuffix(LOWER_SIDE).removesuffix(UPPER_SIDE)
+            name = row.goal_name
             earlier = goals[name].sides if name in goals else ()
             goals[name] = _goal(name, row.preference, [*earlier, *sides])
         return sorted(goals.values(), key=lambda goal: goal.position)

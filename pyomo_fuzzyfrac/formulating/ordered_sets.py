@@ -18,9 +18,15 @@ def members_in_order(ordered_set: Any) -> list[Any]:
     return [variable for variable, _ in sorted(ordered_set.get_items(), key=lambda item: item[1])]
 
 
-def with_ordered_sets(region: Polyhedron, sets: Sequence[Any], columns: Columns) -> Polyhedron:
-    """The region with one binary per run of adjacent members that may be non-zero together."""
+def with_ordered_sets(
+    region: Polyhedron, sets: Sequence[Any], columns: Columns
+) -> tuple[Polyhedron, list[Any]]:
+    """The region with one binary per run of adjacent members that may be non-zero together.
+
+    With it comes the set that each new row belongs to.
+    """
     rows: list[Row] = []
+    owners: list[Any] = []
     size = region.size
     for ordered_set in sets:
         members, width = members_in_order(ordered_set), ordered_set.level
@@ -37,4 +43,5 @@ def with_ordered_sets(region: Polyhedron, sets: Sequence[Any], columns: Columns)
                 )
             chosen = total(runs[max(place - width + 1, 0) : place + 1])
             rows += [Row(chosen * highest - member), Row(member - chosen * lowest)]
-    return region.with_binaries(size - region.size).with_rows(rows) if sets else region
+        owners += [ordered_set] * (len(rows) - len(owners))
+    return region.with_binaries(size - region.size).with_rows(rows) if sets else region, owners

@@ -11,10 +11,9 @@ from pyomo_fuzzyfrac.numeric.query import Solution
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.efficiency import Restored, restore
 from pyomo_fuzzyfrac.searching.endings import (
+    Infeasible,
     MethodResult,
-    NoPlan,
     imprecision,
-    infeasible,
     no_maximum,
 )
 from pyomo_fuzzyfrac.searching.goal_sums import maximize_sum, settles_degrees
@@ -63,9 +62,8 @@ def raise_mean(
     start = run.start_within(mean.value, rows)
     start = search.valid_point(rows) if start is None else start
     if start is None:
-        ending = infeasible(search, [*aspired.limits, *at_floor])
-        reason = f" Here a limit is the floor, degree {floor:g}." * (floor > 0)
-        raise NoPlan(Status.infeasible, f"{ending}{reason}")
+        note = f"Here a limit is the floor, degree {floor:g}." * (floor > 0)
+        raise Infeasible([*aspired.limits, *at_floor], note)
 
     search.backend.say("raising the mean degree")
     gap = max(gap, search.gap, 10 * DEGREE)

@@ -9,7 +9,7 @@ from pyomo_fuzzyfrac.methods.base import Method, MethodRun
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.problem import Objective
 from pyomo_fuzzyfrac.numeric.status import Status
-from pyomo_fuzzyfrac.searching.endings import MethodResult, infeasible, no_maximum
+from pyomo_fuzzyfrac.searching.endings import Infeasible, MethodResult, no_maximum
 from pyomo_fuzzyfrac.searching.optimizing import maximize
 from pyomo_fuzzyfrac.searching.payoff import given_limits
 from pyomo_fuzzyfrac.searching.search import Incumbent
@@ -62,7 +62,7 @@ def optimize_lone(
         on_step=lambda level: run.record("Dinkelbach step", objective.sign * level),
     )
     if optimum.status is Status.infeasible:
-        raise infeasible(search, limits)
+        raise Infeasible(limits)
     if optimum.x is None:
         raise no_maximum(f"'{objective.name}'", optimum, objective.sign)
     value, efficient = objective.value(optimum.x), None if search.is_approximate else True

@@ -12,7 +12,7 @@ from pyomo_fuzzyfrac.numeric.criteria import Goal, Side
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.efficiency import restore
-from pyomo_fuzzyfrac.searching.endings import MethodResult, NoPlan, imprecision, infeasible
+from pyomo_fuzzyfrac.searching.endings import Infeasible, MethodResult, NoPlan, imprecision
 from pyomo_fuzzyfrac.searching.goal_sums import settles_degrees
 from pyomo_fuzzyfrac.searching.payoff import find_ranges
 from pyomo_fuzzyfrac.searching.search import Incumbent
@@ -47,7 +47,7 @@ class GoalProgramming(Method):
         search = run.search
         x = search.valid_point() if run.start is None else run.start
         if x is None:
-            raise infeasible(search)
+            raise Infeasible()
         goals = _goals(run)
         bound, status, holds = 0.0, Status.optimal, Holds()
 

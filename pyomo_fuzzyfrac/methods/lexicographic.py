@@ -10,7 +10,7 @@ from pyomo_fuzzyfrac.methods.tolerances import Tolerance, allowance, check_names
 from pyomo_fuzzyfrac.numeric.criteria import Criterion, Goal, Least, reaching
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.status import Status
-from pyomo_fuzzyfrac.searching.endings import MethodResult, infeasible, no_maximum
+from pyomo_fuzzyfrac.searching.endings import Infeasible, MethodResult, no_maximum
 from pyomo_fuzzyfrac.searching.optimizing import maximize
 from pyomo_fuzzyfrac.searching.payoff import given_limits
 from pyomo_fuzzyfrac.searching.search import Incumbent
@@ -62,7 +62,7 @@ class Lexicographic(Method):
             search.backend.say(f"optimising '{goal.name}'")
             optimum = maximize(search, criterion, rows, x)
             if optimum.status is Status.infeasible:
-                raise infeasible(search, limits)
+                raise Infeasible(limits)
             if optimum.x is None:
                 raise no_maximum(f"'{goal.name}'", optimum, sign)
             x, best = optimum.x, criterion.value(optimum.x)

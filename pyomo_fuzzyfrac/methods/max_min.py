@@ -14,7 +14,7 @@ from pyomo_fuzzyfrac.numeric.criteria import Least, reaching
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.efficiency import restore
-from pyomo_fuzzyfrac.searching.endings import MethodResult, infeasible, no_maximum
+from pyomo_fuzzyfrac.searching.endings import Infeasible, MethodResult, no_maximum
 from pyomo_fuzzyfrac.searching.fairness import raise_in_turn
 from pyomo_fuzzyfrac.searching.optimizing import maximize
 from pyomo_fuzzyfrac.searching.search import Incumbent
@@ -57,7 +57,7 @@ def raise_least(
     search.backend.say("step 1, raising the least degree")
     optimum = maximize(search, least, aspired.held, start)
     if optimum.status is Status.infeasible:
-        raise infeasible(search, aspired.limits)
+        raise Infeasible(aspired.limits)
     if optimum.x is None:
         raise no_maximum("The least degree", optimum)
     run.record("raise the least membership", least.value(optimum.x), optimum.x)

@@ -12,7 +12,7 @@ from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.query import Gap
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.efficiency import Gains, dominating_point, restore
-from pyomo_fuzzyfrac.searching.endings import MethodResult, infeasible, no_maximum
+from pyomo_fuzzyfrac.searching.endings import Infeasible, MethodResult, no_maximum
 from pyomo_fuzzyfrac.searching.payoff import Aspirations, given_limits
 from pyomo_fuzzyfrac.searching.search import Incumbent, Search
 from pyomo_fuzzyfrac.tolerances import ROUNDED
@@ -47,7 +47,7 @@ class Parametric(Method):
         if x is None or limits:
             found = search.valid_point([row for _, rows in limits for row in rows])
             if found is None:
-                raise infeasible(search, limits)
+                raise Infeasible(limits)
             x = found if x is None else x
         weights, smallest = _weights(search, aspired, x), _smallest_denominator(search)
 

@@ -10,7 +10,7 @@ from pyomo_fuzzyfrac.methods.tolerances import Tolerance, allowance, check_names
 from pyomo_fuzzyfrac.numeric.forms import Vector, total
 from pyomo_fuzzyfrac.numeric.problem import Problem
 from pyomo_fuzzyfrac.numeric.status import Status
-from pyomo_fuzzyfrac.searching.endings import MethodResult, imprecision, infeasible, no_maximum
+from pyomo_fuzzyfrac.searching.endings import Infeasible, MethodResult, imprecision, no_maximum
 from pyomo_fuzzyfrac.searching.payoff import given_limits
 from pyomo_fuzzyfrac.searching.priced_sums import PricedSum, maximize_priced
 from pyomo_fuzzyfrac.searching.search import Incumbent
@@ -57,7 +57,7 @@ class WeightedSum(Method):
         x = run.start_within(first.value, rows)
         x = search.valid_point(rows) if x is None else x
         if x is None:
-            raise infeasible(search, limits)
+            raise Infeasible(limits)
         held, status, bound = list[tuple[PricedSum, float]](), Status.optimal, math.inf
         for priority, priced in stages.items():
             search.backend.say(f"priority {priority:g}")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pyomo_fuzzyfrac.numeric.criteria import Criterion, Goal, Ratio
@@ -51,8 +51,6 @@ class Problem:
     objectives: Sequence[Objective]
     soft: Sequence[Goal]
     denominators: Sequence[Denominator]
-    #: The region's rows that are soft constraints at their limits: their names, by index.
-    limit_rows: Mapping[int, str]
 
     @property
     def criteria(self) -> list[Criterion]:

@@ -70,7 +70,7 @@ class Projection:
     def problem(self, problem: Problem) -> Problem:
         """The feasible set and the denominators, to which t itself now belongs."""
         scaled = [replace(d, form=self.form(d.form), floor=0.0) for d in problem.denominators]
-        return Problem(self.region, [], [], [*scaled, Denominator("t", self._t, 0.0)], {})
+        return Problem(self.region, [], [], [*scaled, Denominator("t", self._t, 0.0)])
 
     def forward(self, x: Vector) -> Vector:
         """The point (y, t) for `x`."""

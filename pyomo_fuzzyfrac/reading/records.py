@@ -136,6 +136,11 @@ class RowRecord(Record):
     is_limit: bool = False
 
     @property
+    def goal_name(self) -> str:
+        """The name that the two rows of a two-sided constraint share."""
+        return self.name.removesuffix(LOWER_SIDE).removesuffix(UPPER_SIDE)
+
+    @property
     def is_equality(self) -> bool:
         """Whether both bounds are one."""
         return self.lower is not None and self.lower is self.upper

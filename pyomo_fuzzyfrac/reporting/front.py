@@ -70,6 +70,8 @@ class Front(Report, Sequence[Point]):
     _is_continuous: bool
     #: Whether the points are all the corners of a linear front, which lies between them.
     _has_corners: bool = False
+    #: Where it is infeasible, the constraints, limits and bounds that cannot hold together.
+    conflict: Sequence[str] = ()
 
     def __len__(self) -> int:
         return len(self._points)

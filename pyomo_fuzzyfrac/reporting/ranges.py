@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,6 +27,8 @@ class PayoffTable(Report):
     worst: dict[str, float]
     solves: int
     message: str
+    #: Where it is infeasible, the constraints, limits and bounds that cannot hold together.
+    conflict: Sequence[str] = ()
 
     def _table(self) -> Table:
         lines = [*self.rows.items(), *((f"{n} (hard)", row) for n, row in self.hard_rows.items())]

@@ -60,6 +60,8 @@ class Result(Report):
     _plan: Sequence[tuple[str, Any]] = ()
     #: False where the fuzzy data's cuts are only enclosed.
     exact: bool = True
+    #: Where it is infeasible, the constraints, limits and bounds that cannot hold together.
+    conflict: Sequence[str] = ()
 
     @property
     def memberships(self) -> dict[str, float]:

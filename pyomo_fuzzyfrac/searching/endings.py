@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from pyomo_fuzzyfrac.errors import DenominatorError
 from pyomo_fuzzyfrac.numeric.criteria import Ratio
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Row
-from pyomo_fuzzyfrac.numeric.problem import Denominator, Problem
+from pyomo_fuzzyfrac.numeric.problem import Problem
 from pyomo_fuzzyfrac.numeric.query import Solution
 from pyomo_fuzzyfrac.numeric.status import Status
-from pyomo_fuzzyfrac.searching.search import Search
+
+#: Rows that a method asks for, by the name of their goal.
+Limits = Sequence[tuple[str, Sequence[Row]]]
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,8 @@ class MethodResult:
     bound: float | None = None
     efficient: bool | None = None
     message: str = ""
+    #: Where it is infeasible, the names of what cannot hold together.
+    conflict: Sequence[str] = ()
 
 
 class NoPlan(Exception):
@@ -62,52 +65,13 @@ def no_maximum(name: str, optimum: Solution, sign: float = 1.0) -> NoPlan:
     return NoPlan(optimum.status, message, bound)
 
 
-def infeasible(search: Search, limits: Sequence[tuple[str, Sequence[Row]]] = ()) -> NoPlan:
-    """The ending for a search that found no valid point under the named limits."""
-    problem = search.problem
-    if problem.limit_rows:
-        # The soft constraints' limits are part of the region, and may be part of the conflict.
-        rows = problem.region.rows
-        hard = [row for index, row in enumerate(rows) if index not in problem.limit_rows]
-        search = Search(replace(problem, region=replace(problem.region, rows=hard)), search.backend)
-        limits = [*limits, *((name, [rows[index]]) for index, name in problem.limit_rows.items())]
-    if limits and search.valid_point() is not None:
-        return NoPlan(Status.infeasible, _conflict(search, limits))
-    if search.open and _ignoring(search, search.open).valid_point() is not None:
-        x = _ignoring(search, [known for known in search.open if known.of_objective]).valid_point()
-        if x is not None:
-            owner = (search.vanishing(x) or search.open)[0].owner
-            raise DenominatorError(
-                f"The denominator of '{owner}' is zero at every feasible point, so the ratio has "
-                "no value. Check its data and the constraints."
-            )
-        return NoPlan(
-            Status.infeasible,
-            "The constraints can only be met where a denominator is zero. If 0/0 should count "
-            "as met, write the ratio constraint multiplied out.",
-        )
-    return NoPlan(Status.infeasible, "No point meets the constraints and bounds.")
+class Infeasible(NoPlan):
+    """Ends a method that found no valid point. Which conditions conflict is yet to be found."""
 
-
-def _ignoring(search: Search, ignored: Sequence[Denominator]) -> Search:
-    kept = [known for known in search.problem.denominators if known not in ignored]
-    return Search(replace(search.problem, denominators=kept), search.backend)
-
-
-def _conflict(search: Search, limits: Sequence[tuple[str, Sequence[Row]]]) -> str:
-    """Name limits that cannot be met together, none of which is needless for that."""
-    needed = list(limits)
-    for limit in limits:
-        rest = [other for other in needed if other is not limit]
-        if rest and search.valid_point([row for _, rows in rest for row in rows]) is None:
-            needed = rest
-    names = list(dict.fromkeys(f"'{name}'" for name, _ in needed))
-    if len(names) == 1:
-        return f"The limit of {names[0]} cannot be met. Loosen it, or the constraints."
-    return (
-        f"The limits of {', '.join(names[:-1])} and {names[-1]} cannot be met together. "
-        "Loosen one of them, or use GoalProgramming(), which does not enforce limits."
-    )
+    def __init__(self, limits: Limits = (), note: str = "") -> None:
+        """`limits` were asked for on top of the feasible set, and `note` says more about them."""
+        super().__init__(Status.infeasible, "No point meets the constraints and limits.")
+        self.limits, self.note = limits, note
 
 
 def imprecision(problem: Problem) -> str:

@@ -14,7 +14,7 @@ from pyomo_fuzzyfrac.numeric.problem import Objective
 from pyomo_fuzzyfrac.numeric.query import Solution
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.efficiency import restore
-from pyomo_fuzzyfrac.searching.endings import infeasible
+from pyomo_fuzzyfrac.searching.endings import Infeasible
 from pyomo_fuzzyfrac.searching.fairness import raise_in_turn
 from pyomo_fuzzyfrac.searching.optimizing import maximize, maximize_in_order
 from pyomo_fuzzyfrac.searching.search import Search
@@ -83,7 +83,7 @@ def _fill_rows(
         while True:
             optimum, place = maximize_in_order(search, criteria, rows, start)
             if optimum.status is Status.infeasible:
-                raise infeasible(search, given_limits(search))
+                raise Infeasible(given_limits(search))
             if optimum.x is not None:
                 points[first] = start = optimum.x
                 table.best.setdefault(first, first.ratio.value(start))
@@ -181,7 +181,7 @@ def _supremum(search: Search, objective: Objective) -> float:
     if optimum.status is Status.infeasible and limits:
         optimum = maximize(search, objective.ratio)
     if optimum.status is Status.infeasible:
-        raise infeasible(search)
+        raise Infeasible()
     return optimum.bound
 
 

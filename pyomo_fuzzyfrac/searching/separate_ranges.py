@@ -8,7 +8,7 @@ from pyomo_fuzzyfrac.errors import DenominatorError
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector
 from pyomo_fuzzyfrac.numeric.query import Query, Solution
 from pyomo_fuzzyfrac.numeric.status import Status
-from pyomo_fuzzyfrac.searching.endings import infeasible, no_maximum
+from pyomo_fuzzyfrac.searching.endings import Infeasible, no_maximum
 from pyomo_fuzzyfrac.searching.payoff import Payoff
 from pyomo_fuzzyfrac.searching.search import Search
 
@@ -20,7 +20,7 @@ def fill_separately(search: Search, table: Payoff) -> None:
     def optimum(form: Form, what: str) -> Vector:
         answer = search.solve(Query(form))
         if answer.status is Status.infeasible:
-            raise infeasible(search)
+            raise Infeasible()
         if answer.x is None:
             raise no_maximum(what, Solution(answer.status, bound=math.inf))
         return answer.x

@@ -12,6 +12,7 @@ from pyomo.common.gc_manager import PauseGC
 from pyomo.core.base.transformation import ReverseTransformationToken, Transformation
 
 from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.formulating.explaining import explained
 from pyomo_fuzzyfrac.reading.reader import read, require_concrete
 from pyomo_fuzzyfrac.reading.steps import Step, label, step_blocks, step_of, steps_of
 from pyomo_fuzzyfrac.searching.endings import NoPlan
@@ -102,9 +103,9 @@ class Rewrite(Transformation):
         try:
             self._write(draft, **chosen)
         except NoPlan as ending:
-            raise draft.refuse(
-                f"the model is {ending.outcome.status} ({ending})", "ff.solve reports on it"
-            ) from None
+            outcome = explained(ending, draft.formulation) if draft.formulation else ending.outcome
+            way_out = outcome.message.removesuffix(".")
+            raise draft.refuse(f"the model is {outcome.status}", way_out) from None
         if step.premises:
             # A solver object cannot be cloned with the model.
             step.options = {**chosen, "solver": solver if isinstance(solver, str) else "highs"}

@@ -18,7 +18,7 @@ from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
 from pyomo_fuzzyfrac.reading.expressions import read_quotient
 from pyomo_fuzzyfrac.reading.records import ObjectiveRecord
-from pyomo_fuzzyfrac.searching.endings import infeasible
+from pyomo_fuzzyfrac.searching.endings import Infeasible
 from pyomo_fuzzyfrac.searching.optimizing import maximize
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.transformations.base import Rewrite, options
@@ -104,5 +104,5 @@ def _best(search: Search, ratio: Ratio, rivals: list[Form]) -> float:
         if optimum.status is not Status.infeasible:
             bounds.append(optimum.bound)
     if not bounds:
-        raise infeasible(search)
+        raise Infeasible()
     return max(bounds)

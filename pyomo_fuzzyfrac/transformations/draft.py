@@ -39,6 +39,8 @@ class Draft:
         self.bounds: list[tuple[Any, Any, Any]] = []
         #: Why the block is only approximate, if it is.
         self.caveats: list[str] = []
+        #: The latest numeric problem.
+        self.formulation: Formulation | None = None
         self._blurred: set[str] = set()
         self._replaced: dict[int, Any] = {}
 
@@ -67,6 +69,7 @@ class Draft:
     def formulate(self, reading: Reading | None = None, stretch: float = 1.0) -> Formulation:
         """The numeric problem. The signs that it proves become premises of the block."""
         formulation = Formulation(reading or self.reading, self.backend, stretch)
+        self.formulation = formulation
         for record, oriented in formulation.oriented.items():
             if record.is_ratio:
                 self.assume(f"the sign of the denominator of '{record.name}'", oriented.sign)

@@ -22,5 +22,5 @@ def fairest_blend(degrees: Vector) -> Vector:
     simplex = Polyhedron(0 * ones, ones, ones < 0, ones, [Row(Form(columns, ones), 1.0, 1.0)])
     forms = [Form(columns[own > 0], own[own > 0]) for own in degrees.T]
     goals = [Goal(str(k), [Side(Ratio(form), 0.0, 1.0)]) for k, form in enumerate(forms)]
-    search = Search(Problem(simplex, [], [], [], {}), Backend())
+    search = Search(Problem(simplex, [], [], []), Backend())
     return raise_in_turn(search, goals, [], maximize(search, Least(goals)), math.inf)[0]

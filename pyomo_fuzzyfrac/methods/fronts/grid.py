@@ -48,7 +48,7 @@ def sample_surface(sweep: Sweep, primary: int, wanted: int) -> list[ProbeResult]
 def _scatter(sweep: Sweep, wanted: int) -> None:
     """With too many criteria for a grid to have inner levels, probe between known points."""
     rng, count = np.random.default_rng(0), len(sweep.criteria)
-    ends = np.array(sorted(point.values for point in sweep.points))
+    ends = np.array(sorted(list(point.values) for point in sweep.points))
     # A blend of points can be out of reach of integers and ratios, so each round asks for less.
     for slack in np.linspace(0, 0.5, 6).tolist() if len(ends) > 1 else ():
         blends = rng.dirichlet([2 / len(ends)] * len(ends), max(wanted - len(sweep.points), 0))

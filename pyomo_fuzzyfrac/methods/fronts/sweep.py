@@ -21,7 +21,7 @@ from pyomo_fuzzyfrac.methods.fronts.probing import (
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.efficiency import Gains
-from pyomo_fuzzyfrac.searching.endings import NoPlan, infeasible, no_maximum
+from pyomo_fuzzyfrac.searching.endings import Infeasible, NoPlan, no_maximum
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.solvers.workers import distribute
 
@@ -140,6 +140,6 @@ class Sweep:
     def ending(self, probed: ProbeResult) -> NoPlan:
         """The status and message for a probe that found no point."""
         if probed.optimum.status is Status.infeasible:
-            return infeasible(self.search)
+            return Infeasible()
         place = probed.criterion
         return no_maximum(f"'{self.names[place]}'", probed.optimum, self.signs[place])
