@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from contextlib import suppress
+from operator import methodcaller
 from typing import Any
 
+import numpy as np
+import pyomo.environ as pyo
+
 from pyomo_fuzzyfrac.api.call import Call
+from pyomo_fuzzyfrac.api.loading import Loader
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.formulating.formulation import Formulation, row_bounds
 from pyomo_fuzzyfrac.fuzzy.numbers import FuzzyNumber
@@ -15,9 +19,11 @@ from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.reading.records import Reading
 from pyomo_fuzzyfrac.reading.spread import spread
 from pyomo_fuzzyfrac.reading.steps import step_of
-from pyomo_fuzzyfrac.reporting.result import GoalLine
+from pyomo_fuzzyfrac.reporting.front import Point
+from pyomo_fuzzyfrac.reporting.goals import GoalLine
+from pyomo_fuzzyfrac.reporting.tables import denoised
 
-_MOST_VARIABLES = 25
+_MOST_VARIABLES = 20
 
 
 def goal_lines(run: MethodRun, formulation: Formulation, x: Vector) -> list[GoalLine]:
@@ -35,11 +41,11 @@ def goal_lines(run: MethodRun, formulation: Formulation, x: Vector) -> list[Goal
     for goal in problem.soft:
         if goal.sides:
             side = min(goal.sides, key=lambda s: (s.progress(x), s.ratio.value(x) - s.target))
-            sign, value = side.sign, side.sign * side.ratio.value(x)
+            sign, value = side.sign, side.sign * side.ratio.reported(x)
             limit, target = (sign * side.level(progress) + 0.0 for progress in (0, 1))
         else:
             row = rows[goal.name]
-            sign, value = -1 if row.lower is None else 1, formulation.ratios[row].value(x)
+            sign, value = -1 if row.lower is None else 1, formulation.ratios[row].reported(x)
             limit = target = row_bounds(row)[sign < 0]
         sense = ">=" if sign > 0 else "<="
         lines.append(GoalLine(goal.name, sense, value + 0.0, limit, target, goal.degree(x)))
@@ -59,18 +65,28 @@ def spreads(call: Call, reading: Reading) -> dict[str, FuzzyNumber]:
     return found
 
 
-def plan(call: Call, variables: Sequence[Any]) -> list[tuple[str, Any]]:
-    """The first of the user's variables that are not zero, grouped by component."""
+def loaded_plan(call: Call, formulation: Formulation, objectives: dict[str, float]) -> Point:
+    """What the user's own variables hold, in the order of their declaration."""
     scaled = [step.inverse.originals for step in call.steps if step.inverse is not None]
-    own = [v for v in (scaled[0] if scaled else variables) if v.value]
-    own = [v for v in own if not (call.steps and step_of(v.parent_block()))]
-    used = {id(variable) for variable in own}
-    components = {id(v.parent_component()): v.parent_component() for v in own}
-    ordered = (v for c in components.values() for v in c._data.values() if id(v) in used)
-    lines: list[tuple[str, Any]] = [
-        (variable.name, float(variable.value))
-        for _, variable in zip(range(_MOST_VARIABLES), ordered)
+    read = scaled[0] if scaled else [*formulation.own_variables, *formulation.columns.fixed]
+    own = [
+        v for v in read if v.value is not None and not (call.steps and step_of(v.parent_block()))
     ]
-    if len(own) > len(lines):
-        lines.append((f"and {len(own) - len(lines)} more", ""))
-    return lines
+    used = {id(variable) for variable in own}
+    components = {id(c): c for c in call.model.component_objects(pyo.Var)}
+    components |= {id(c): c for c in map(methodcaller("parent_component"), own)}
+    every = {id(v): v for c in components.values() for v in c._data.values() if id(v) in used}
+    fixed = [variable for variable in every.values() if variable.fixed]
+    ordered = [*(variable for variable in every.values() if not variable.fixed), *fixed]
+    loader = Loader(call.model, ordered, False, pickles_model=False, fixed_count=len(fixed))
+    return Point(objectives, np.array([variable.value for variable in ordered], float), loader)
+
+
+def plan_lines(plan: Point) -> list[tuple[str, Any]]:
+    """The first of the plan's variables that are not zero."""
+    assert isinstance(plan._loader, Loader)
+    variables, values = plan._loader.variables, denoised(plan._x.tolist())
+    places = [place for place, value in enumerate(values) if value]
+    lines = [(variables[place].name, values[place]) for place in places[:_MOST_VARIABLES]]
+    left = len(places) - len(lines)
+    return lines + [(f"and {left:,} more in .values", "")] * (left > 0)

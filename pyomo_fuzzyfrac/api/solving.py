@@ -11,7 +11,7 @@ import numpy as np
 
 from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, enclosure, sentences
 from pyomo_fuzzyfrac.api.checking import audit
-from pyomo_fuzzyfrac.api.describing import goal_lines, plan, spreads
+from pyomo_fuzzyfrac.api.describing import goal_lines, loaded_plan, plan_lines, spreads
 from pyomo_fuzzyfrac.api.loading import Loader
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.formulating.auditing import cleaned, present_point, violations
@@ -146,11 +146,13 @@ def _solve_once(
                 outcome = replace(outcome, x=present_point(formulation))
             outcome = _judged_by_original_goals(call, outcome)
             assert outcome.x is not None
+            plan = loaded_plan(call, formulation, formulation.problem.values(outcome.x))
             details = {
-                "objectives": formulation.problem.values(outcome.x),
+                "objectives": plan.objectives,
                 "spreads": spreads(call, reading),
                 "_goals": goal_lines(run, formulation, outcome.x),
-                "_plan": plan(call, variables),
+                "_plan": plan_lines(plan),
+                "_point": plan,
             }
         suffixes = {"dual": list(duals_of_originals(call.steps, by_row).items()), "rc": by_variable}
     result = Result(

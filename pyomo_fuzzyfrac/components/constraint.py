@@ -72,7 +72,7 @@ class FuzzyConstraintData(ConstraintData):
         if self.tolerance is None or (pair and len(self.tolerance) != 2):
             raise ModelError(
                 f"'{self.name}' needs a tolerance: a number, or a (below, above) pair. "
-                "For a hard row, use a Constraint."
+                "If it must hold in full, use a Constraint."
             )
         return tuple(self.tolerance) if pair else (self.tolerance, self.tolerance)
 

@@ -76,7 +76,7 @@ class Parametric(Method):
             run.record("parametric step", gain, x)
             if gain < self.epsilon * smallest:
                 message = (
-                    f"Only ε-efficiency is proven: no linear membership can gain {self.epsilon:g} "
+                    f"It is only proven that no linear degree can gain {self.epsilon:g} "
                     "without another losing. Lower epsilon to go on."
                 )
                 return MethodResult(

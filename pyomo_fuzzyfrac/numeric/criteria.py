@@ -86,6 +86,11 @@ class Ratio:
             return min(extreme_corner(top, bottom, changes, self.direction)[0], self.cap)
         return min(top / bottom, self.cap) if bottom > 0 else math.nan
 
+    def reported(self, x: Vector) -> float:
+        """The value, or zero where the numerator is nothing but the rounding of its terms."""
+        is_noise = self.is_plain and abs(self.numerator(x)) <= self.numerator.rounding(x) / 10
+        return self.value(x) * (not is_noise) + 0.0
+
     def excess(self, level: float) -> Form:
         """N − level·D, which has the sign of value − level. Changes must lower the ratio."""
         ratio = self.at(level)
@@ -188,8 +193,10 @@ class Goal:
 
     def degree_at(self, progress: float) -> float:
         """The membership at a progress."""
-        # Rounding must not turn a goal that is met into one that is nearly met.
-        return 1.0 if progress >= 1 - ROUNDING else float(self.shape(max(progress, 0.0)))
+        # Rounding must not turn a goal that is met into one that is nearly met, nor the reverse.
+        if progress >= 1 - ROUNDING:
+            return 1.0
+        return float(self.shape(progress if progress > ROUNDING else 0.0))
 
     def rows(self, progress: float) -> list[Row]:
         """The rows that say that the progress is at least this."""

@@ -29,7 +29,7 @@ class Objective:
 
     def value(self, x: Vector) -> float:
         """The value as the user declared it."""
-        return self.sign * self.ratio.value(x) + 0.0
+        return self.sign * self.ratio.reported(x) + 0.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
+from pyomo_fuzzyfrac.reading.names import component_of
 from pyomo_fuzzyfrac.reporting.front import Point
 from pyomo_fuzzyfrac.reporting.tables import Report, Table
+
+_MOST_BROKEN = 15
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,4 +48,12 @@ class Audit(Report):
             None: "The point is feasible. Whether it is Pareto-optimal is not proven.",
         }
         verdict = verdicts[self.efficient] if self.feasible else "The point is not feasible."
-        return [verdict, self._table().without_empty_columns()]
+        if len(self.violations) <= _MOST_BROKEN:
+            return [verdict, self._table().without_empty_columns()]
+        worst = sorted(self.violations.items(), key=lambda item: -item[1])
+        rest = Counter(component_of(name) for name, _ in worst[_MOST_BROKEN:])
+        return [
+            verdict,
+            Table(["broken", "by"], worst[:_MOST_BROKEN]),
+            Table(["the rest", "broken"], rest.most_common()),
+        ]

@@ -169,7 +169,7 @@ class Front(Report, Sequence[Point]):
         noun = "corner" if self._has_corners else "point"
         title = f"{'Complete ' * self.complete}Pareto front: {counted(len(self), noun)}"
         headers = [f"{name} ({'max' if up else 'min'})" for name, up in self._senses.items()]
-        table = Table(["point", *headers], self._table().rows)
+        table = Table(["point", *headers], self._table().rows, has_units=True)
         return [
             f"{title}, {counted(self.solves, 'solve')}, status {self.status}",
             self.message,

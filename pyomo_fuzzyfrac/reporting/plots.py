@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from pyomo_fuzzyfrac.reporting.tables import formatted, optional_import
+from pyomo_fuzzyfrac.reporting.goals import GoalLine, shortlist
+from pyomo_fuzzyfrac.reporting.tables import denoised, formatted, optional_import
 
 BLUE, ORANGE, GREY, PALE = "#2a6fb0", "#d9730d", "#555555", "#e4e8ec"
 #: Keeps `$` and `_` in the user's names from being read as a formula.
@@ -39,7 +40,7 @@ def wrapped(name: str, width: int) -> str:
 
 
 def readable_ticks(*axes: Any) -> None:
-    """Write each tick as a whole number, with no offset or power beside the axis."""
+    """Write each tick in full, with no offset or power beside the axis."""
     for axis in axes:
         axis.get_major_locator().set_params(nbins=5)
         axis.set_major_formatter(lambda value, _: formatted(round(float(value), 14), digits=11))
@@ -50,24 +51,35 @@ def better(maximize: bool) -> str:
     return "higher is better" if maximize else "lower is better"
 
 
-def plot_goals(goals: Sequence[Any], title: str, ax: Any) -> Any:
-    """One track per goal, from its limit to its target, with its value and its degree."""
-    ax = axes_for(ax, 7.2, 1.2 + 0.62 * len(goals))
-    for row, goal in enumerate(goals):
-        span = goal.target - goal.limit
-        progress = (goal.value - goal.limit) / span if span else 1.0
-        shown = min(max(progress, -0.12), 1.12)
-        ax.barh(row, 1, height=0.22, color=PALE)
+def plot_goals(goals: Sequence[GoalLine], title: str, ax: Any) -> Any:
+    """One track per goal, from its limit to its target. Of many, the worst and then the rest."""
+    listed, rest = shortlist(goals)
+    count = len(listed) + len(rest)
+    ax = axes_for(ax, 7.2, 1.2 + 0.58 * count)
+    ax.barh(range(count), 1, height=0.22, color=PALE)
+    for row, goal in enumerate(listed):
+        progress, shown = goal.progress, min(max(goal.progress, -0.12), 1.12)
+        value, *ends = map(formatted, denoised([goal.value, goal.limit, goal.target]))
         ax.barh(row, min(max(progress, 0), 1), height=0.22, color=BLUE)
         marker = "o" if shown == progress else ">" if progress > 1 else "<"
         ax.plot([shown], [row], marker, color=ORANGE, markersize=8)
-        ax.text(shown, row - 0.17, formatted(goal.value), ha="center", va="bottom", size=9)
-        for end, value in enumerate((goal.limit, goal.target)):
-            ax.text(end, row + 0.17, formatted(value), ha="center", va="top", size=8, color=GREY)
+        ax.text(shown, row - 0.17, value, ha="center", va="bottom", size=9)
+        for place, end in enumerate(ends):
+            ax.text(place, row + 0.17, end, ha="center", va="top", size=8, color=GREY)
         ax.text(1.2, row, f"degree {goal.membership:.3f}", va="center", size=9)
-    ax.set_yticks(range(len(goals)), [goal.name for goal in goals], **PLAIN)
+    for row, own in enumerate(rest.values(), len(listed)):
+        places = np.unique(np.clip([goal.progress for goal in own], -0.12, 1.12).round(3))
+        ax.plot(places, [row] * len(places), "|", color=ORANGE, markersize=12)
+        degrees = sorted(goal.membership or 0.0 for goal in own)
+        span = " to ".join(dict.fromkeys(f"{degree:.2f}" for degree in (degrees[0], degrees[-1])))
+        ax.text(1.2, row, f"degree {span}", va="center", size=9)
+    names = [
+        *(goal.name for goal in listed),
+        *(f"{c}, {len(own):,} more" for c, own in rest.items()),
+    ]
+    ax.set_yticks(range(count), [wrapped(name, 32) for name in names], **PLAIN)
     ax.set_xticks([0, 1], ["limit", "target"])
-    ax.set(xlim=(-0.18, 1.5), ylim=(len(goals) - 0.45, -0.6))
+    ax.set(xlim=(-0.18, 1.5), ylim=(count - 0.45, -0.6))
     ax.tick_params(length=0)
     ax.spines[["left", "bottom"]].set_visible(False)
     ax.set_title(title, **PLAIN)
@@ -96,4 +108,5 @@ def plot_cuts(name: str, cuts: Mapping[float, tuple[float, float]], marked: bool
             ax.legend(frameon=False)
     ax.set_xlabel(name, **PLAIN)
     ax.set(ylabel="α (degree of possibility)", ylim=(-0.04, 1.06))
+    readable_ticks(ax.xaxis)
     return ax

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from pyomo_fuzzyfrac.errors import ModelError
@@ -47,7 +47,7 @@ class PayoffTable(Report):
         return [
             f"Payoff table: {counted(self.solves, 'solve')}, status {self.status}",
             self.message,
-            Table(table.columns, [*table.rows, *(ends if names else [])]),
+            Table(table.columns, [*table.rows, *(ends if names else [])], has_units=True),
         ]
 
 
@@ -98,4 +98,4 @@ class OptimalRange(Report, Mapping[float, Interval]):
 
     def _parts(self) -> list[str | Table]:
         title = f"Range of the optimal {self._name}: {counted(self.solves, 'solve')}"
-        return [title, self.message, self._table()]
+        return [title, self.message, replace(self._table(), has_units=True)]

@@ -2,44 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass, field
 from typing import Any
+
+import numpy as np
 
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.fuzzy.numbers import FuzzyNumber
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reading.names import grouped
+from pyomo_fuzzyfrac.reporting.front import Point
+from pyomo_fuzzyfrac.reporting.goals import GoalLine, shortlist
 from pyomo_fuzzyfrac.reporting.plots import plot_cuts, plot_goals
-from pyomo_fuzzyfrac.reporting.tables import Report, Table, counted, formatted
+from pyomo_fuzzyfrac.reporting.tables import Report, Table, counted, denoised, formatted
 from pyomo_fuzzyfrac.searching.endings import StepRecord
-from pyomo_fuzzyfrac.tolerances import DEGREE, ROUNDED, ROUNDING
+from pyomo_fuzzyfrac.tolerances import DEGREE, NOISE, ROUNDED, ROUNDING
 
 _EFFICIENCY = {True: "Pareto-optimal", False: "not Pareto-optimal", None: "efficiency not proven"}
-
-
-@dataclass(frozen=True)
-class GoalLine:
-    """One objective or soft constraint at the plan, in the user's own units."""
-
-    name: str
-    #: "max", "min", or for a soft constraint the relation on its nearer side.
-    sense: str
-    value: float
-    limit: float | None = None
-    target: float | None = None
-    membership: float | None = None
-
-    @property
-    def excess(self) -> float:
-        """How far the value is beyond the target; negative if it falls short."""
-        assert self.target is not None
-        return (self.value - self.target) * (1 if self.sense in ("max", ">=") else -1)
+_PLAIN_FIELDS = (
+    *("value", "bound", "gap", "efficient", "exact", "solves", "message", "conflict", "objectives"),
+    *("memberships", "satisfaction", "bottleneck", "shortfalls", "surpluses"),
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Result(Report):
-    """How a solve ended. The plan itself is in the model's variables."""
+    """How a solve ended, and its plan. It pickles without the model."""
 
     status: Status
     #: What the method optimised, and its proven bound.
@@ -62,6 +52,23 @@ class Result(Report):
     exact: bool = True
     #: Where it is infeasible, the constraints, limits and bounds that cannot hold together.
     conflict: Sequence[str] = ()
+    _point: Point | None = None
+
+    @property
+    def values(self) -> dict[str, float]:
+        """The plan, by variable name. Empty if there is none."""
+        return self._whole_plan().values if self._point or self._goals else {}
+
+    def load(self, model: Any = None) -> None:
+        """Give the variables this plan: those of the solved model, or by name those of `model`."""
+        self._whole_plan().load(model)
+
+    def _whole_plan(self) -> Point:
+        if self._point is None and self._goals:
+            raise ModelError("This result comes from a release that kept no plan. Solve again.")
+        if self._point is None:
+            raise ModelError(f"There is no plan to load: the status is {self.status}.")
+        return self._point
 
     @property
     def memberships(self) -> dict[str, float]:
@@ -70,7 +77,7 @@ class Result(Report):
 
     @property
     def satisfaction(self) -> float | None:
-        """The least membership."""
+        """The least degree."""
         return min(self.memberships.values(), default=None)
 
     @property
@@ -95,50 +102,69 @@ class Result(Report):
         """How far each goal goes beyond its target, in its own units."""
         return {g.name: max(0.0, g.excess) for g in self._goals if g.target is not None}
 
-    def _goal_table(self, with_deviations: bool) -> Table:
-        columns = ["goal", "sense", "value", "limit", "target", "membership"]
-        rows = [[g.name, g.sense, g.value, g.limit, g.target, g.membership] for g in self._goals]
-        if with_deviations:
-            columns += ["shortfall", "surplus"]
-            shortfalls, surpluses = self.shortfalls, self.surpluses
-            for row, goal in zip(rows, self._goals):
-                noise = 10 * ROUNDING * abs(goal.value)
-                pair = shortfalls.get(goal.name), surpluses.get(goal.name)
-                row += [amount and (amount if amount > noise else 0.0) for amount in pair]
-        return Table(columns, rows)
+    def to_dict(self) -> dict[str, Any]:
+        """Everything as types that strict JSON has. An infinite number is None."""
+        spreads = {
+            name: {"support": list(number._ends(0)), "core": list(number._ends(1))}
+            for name, number in self.spreads.items()
+        }
+        ranged = [goal for goal in self._goals if goal.target is not None]
+        return _strict(
+            {
+                "status": str(self.status),
+                **{name: getattr(self, name) for name in _PLAIN_FIELDS},
+                "targets": {goal.name: goal.target for goal in ranged},
+                "limits": {goal.name: goal.limit for goal in self._goals if goal.limit is not None},
+                "method": repr(self.method),
+                "coefficients": self.coefficients and repr(self.coefficients),
+                "spreads": spreads,
+                "history": list(map(asdict, self.history)),
+                "values": None if self._goals and not self._point else self.values,
+            }
+        )
+
+    def to_frame(self, variables: bool = False) -> Any:
+        """A pandas frame with a row for each goal, or on request for each variable instead."""
+        if variables:
+            return Table(["variable", "value"], list(self.values.items())).frame()
+        return _goal_table(self._goals, "membership", with_deviations=True).frame()
+
+    def _facts(self) -> Iterator[str]:
+        is_judged = self.value is not None and len(self._goals) > 1
+        yield f"Status: {self.status}" + f" ({_EFFICIENCY[self.efficient]})" * is_judged
+        value, bound, *_ = denoised([self.value, self.bound, *self.objectives.values()])
+        if value is not None:
+            yield f"{self.method._value_name}: {formatted(value)}"
+        is_closed = self.gap is not None and self.gap <= 10 * NOISE and self.efficient
+        if bound is not None and formatted(bound) != formatted(value) and not is_closed:
+            yield f"Proven bound: {formatted(bound)}"
+        if self.bottleneck and len(self.memberships) > 1:
+            yield f"Bottleneck: {grouped(self.bottleneck, self.memberships)}"
+        yield f"Method: {self.method!r}, {counted(self.solves, 'solve')}"
+        if self.coefficients is not None:
+            yield f"Fuzzy coefficients: {self.coefficients!r}"
 
     def _parts(self) -> list[str | Table]:
-        facts = [f"Status: {self.status}"]
-        if self.value is not None:
-            facts[0] += f" ({_EFFICIENCY[self.efficient]})" * (len(self._goals) > 1)
-            facts.append(f"{self.method._value_name}: {formatted(self.value)}")
-        if self.bound is not None and (
-            self.value is None or formatted(self.bound) != formatted(self.value)
-        ):
-            facts.append(f"Proven bound: {formatted(self.bound)}")
-        if self.bottleneck and len(self.memberships) > 1:
-            facts.append(f"Bottleneck: {grouped(self.bottleneck, self.memberships)}")
-        facts.append(f"Method: {self.method!r}, {counted(self.solves, 'solve')}")
-        if self.coefficients is not None:
-            facts.append(f"Fuzzy coefficients: {self.coefficients!r}")
         spreads = []
         for name, number in self.spreads.items():
-            support, core = number.cut(0), number.cut(1)
-            if support.lower == support.upper:
-                continue
-            likely = " to ".join(dict.fromkeys(map(formatted, core.vertices)))
-            spreads.append([name, support.lower, likely, support.upper])
+            lowest, highest, *core = denoised([*number._ends(0), *number._ends(1)])
+            if lowest != highest:
+                likely = " to ".join(dict.fromkeys(map(formatted, core)))
+                spreads.append([name, lowest, likely, highest])
+        listed, rest = shortlist(self._goals)
+        summary = []
+        for component, goals in rest.items():
+            degrees = [goal.membership for goal in goals if goal.membership is not None]
+            mean = sum(degrees) / len(degrees) if degrees else None
+            summary.append([component, len(goals), min(degrees, default=None), mean])
         return [
-            "\n".join(facts),
+            "\n".join(self._facts()),
             self.message,
-            self._goal_table(self.method._reports_deviations).without_empty_columns(),
+            _goal_table(listed, "degree", self.method._reports_deviations).without_empty_columns(),
+            Table(["the rest", "goals", "least degree", "mean"], summary).without_empty_columns(),
             Table(["spread", "lowest", "most possible", "highest"], spreads),
             Table(["variable", "value"], self._plan),
         ]
-
-    def to_frame(self) -> Any:
-        """A pandas frame with one row per objective and soft constraint."""
-        return self._goal_table(with_deviations=True).frame()
 
     def plot(self, ax: Any = None) -> Any:
         """Draw each goal between its limit and target, or else a lone objective's spread."""
@@ -151,3 +177,25 @@ class Result(Report):
         raise ModelError(
             "There is nothing to plot: the result has no plan, or no goal has a target and a limit."
         )
+
+
+def _goal_table(goals: Sequence[GoalLine], degree: str, with_deviations: bool) -> Table:
+    rows = []
+    for goal in goals:
+        excess = None if goal.target is None else goal.excess
+        if excess is not None and abs(excess) <= 10 * ROUNDING * abs(goal.value):
+            excess = 0.0
+        *numbers, excess = denoised([goal.value, goal.limit, goal.target, excess])
+        deviations = [excess and max(sign * excess, 0.0) for sign in (-1, 1)] * with_deviations
+        rows.append([goal.name, goal.sense, *numbers, goal.membership, *deviations])
+    columns = ["goal", "sense", "value", "limit", "target", degree]
+    return Table(columns + ["shortfall", "surplus"] * with_deviations, rows)
+
+
+def _strict(item: Any) -> Any:
+    if isinstance(item, dict):
+        return {str(key): _strict(each) for key, each in item.items()}
+    if isinstance(item, (list, tuple)):
+        return list(map(_strict, item))
+    item = item.item() if isinstance(item, np.generic) else item
+    return None if isinstance(item, float) and not math.isfinite(item) else item

@@ -12,7 +12,7 @@ from typing import Any
 from pyomo_fuzzyfrac.tolerances import NOISE, ROUNDING
 
 #: Longer tables are printed with their middle left out.
-_MOST_ROWS = 60
+_MOST_ROWS = 40
 
 
 def optional_import(module: str, extra: str) -> Any:
@@ -52,6 +52,8 @@ class Table:
 
     columns: Sequence[str]
     rows: Sequence[Sequence[Any]]
+    #: Whether each column has one unit. Then its noise is zero, and close values get more digits.
+    has_units: bool = False
 
     def without_empty_columns(self) -> Table:
         """The table without the columns in which no row has a value."""
@@ -62,6 +64,8 @@ class Table:
         rows, half = list(self.rows), _MOST_ROWS // 2
         if len(rows) > _MOST_ROWS:
             rows[half:-half] = [["..."] * len(self.columns)]
+        if self.has_units:
+            return [list(row) for row in zip(*map(_told_apart, zip(*rows)))]
         return [[formatted(cell) for cell in row] for row in rows]
 
     def text(self) -> str:
@@ -89,6 +93,17 @@ class Table:
         index = pandas.Index([row[0] for row in self.rows], name=self.columns[0])
         cells = [[math.nan if cell is None else cell for cell in row[1:]] for row in self.rows]
         return pandas.DataFrame(cells, index=index, columns=list(self.columns[1:]))
+
+
+def _told_apart(column: Sequence[Any]) -> list[str]:
+    """With six digits, or more where those make different values look the same."""
+    cells = denoised(column)
+    distinct = len({formatted(cell, 11) for cell in cells})
+    for digits in range(6, 12):
+        texts = [formatted(cell, digits) for cell in cells]
+        if len(set(texts)) == distinct:
+            break
+    return texts
 
 
 def _plain(text: str) -> str:
@@ -120,4 +135,4 @@ class Report:
 
 def counted(count: int, noun: str) -> str:
     """A count with its noun, such as "1 solve" or "3 solves"."""
-    return f"{count} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -14,7 +14,7 @@ from pyomo_fuzzyfrac.transformations.draft import Draft
 from pyomo_fuzzyfrac.transformations.goals import GoalBlock
 
 
-@pyo.TransformationFactory.register("fuzzyfrac.additive", doc="Maximise the mean membership.")
+@pyo.TransformationFactory.register("fuzzyfrac.additive", doc="Maximise the mean degree.")
 class AdditiveTransformation(Rewrite):
     """Rewrites linear goals with concave shapes as a weighted mean of membership variables."""
 

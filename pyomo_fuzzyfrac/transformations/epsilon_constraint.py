@@ -19,7 +19,7 @@ from pyomo_fuzzyfrac.transformations.rows import linearize_ratio_rows, objective
 
 
 @pyo.TransformationFactory.register(
-    "fuzzyfrac.epsilon_constraint", doc="Turn all objectives but one into rows with mutable levels."
+    "fuzzyfrac.epsilon_constraint", doc="Turn all objectives but one into constraints."
 )
 class EpsilonConstraint(Rewrite):
     """Keeps one objective, and holds each other one at the mutable Param `level[name]`."""

@@ -179,11 +179,11 @@ class GoalBlock:
         shape = goal.preference.membership
         if not shape._is_concave():
             raise self._draft.refuse(
-                f"the membership of '{goal.name}' is not known to be concave", "Use ff.solve"
+                f"the shape of '{goal.name}' is not known to be concave", "Use ff.solve"
             )
         if shape._knots() is None:
             self._draft.caveats.append(
-                f"the curved membership of '{goal.name}' is replaced by tangents, which "
+                f"the curved shape of '{goal.name}' is replaced by tangents, which "
                 "overstate it slightly. ff.solve is exact."
             )
         for index, (slope, intercept) in enumerate(shape._upper_lines(0.0, 1.0, count=33)):

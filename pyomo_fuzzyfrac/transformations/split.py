@@ -12,7 +12,9 @@ from pyomo_fuzzyfrac.transformations.coefficients import write_treated
 from pyomo_fuzzyfrac.transformations.draft import Draft
 
 
-@TransformationFactory.register("fuzzyfrac.split", doc="Write one objective or row per vertex.")
+@TransformationFactory.register(
+    "fuzzyfrac.split", doc="Write one objective or constraint per vertex."
+)
 class SplitVertices(Rewrite):
     """Replaces each fuzzy objective and row by one per vertex."""
 
