@@ -86,9 +86,9 @@ def _fill_rows(
                 raise Infeasible(given_limits(search))
             if optimum.x is not None:
                 points[first] = start = optimum.x
-                table.best.setdefault(first, first.ratio.value(start))
+                table.best.setdefault(first, first.ratio.reported(start))
                 for o in objectives:
-                    table.worst[o] = min(table.worst.get(o, math.inf), o.ratio.value(start))
+                    table.worst[o] = min(table.worst.get(o, math.inf), o.ratio.reported(start))
                 break
             endless = order[place]
             table.failures.setdefault(endless, optimum)
@@ -191,7 +191,7 @@ def _range_in_table(
     """The target and the table's worst value. They coincide if every row meets the target."""
     ratio = objective.ratio
     worst, excess = min(table.points, key=ratio.value), ratio.excess(target)
-    limit = min(ratio.value(worst), target)
+    limit = min(ratio.reported(worst), target)
     met = excess(worst) >= -search.least_gain(excess, worst)
     return limit if met else target, limit
 
