@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from types import MappingProxyType
 from typing import Any, ClassVar
 
 from pyomo.common.formatting import tabular_writer
@@ -17,6 +19,10 @@ from pyomo.core.expr.numvalue import value
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.fuzzy.memberships import Membership
 from pyomo_fuzzyfrac.fuzzy.numbers import is_number
+
+#: Each option, with the kind of component that has it if only one kind does.
+_HOMES = dict.fromkeys(("target", "limit"), "FuzzyObjective") | {"tolerance": "FuzzyConstraint"}
+_HOMES |= dict.fromkeys(("membership", "weight", "priority"), "")
 
 
 def is_scalar(index_sets: tuple[Any, ...]) -> bool:
@@ -91,12 +97,45 @@ class WithOptions(ActiveIndexedComponent):
         with removed_on_error(self):
             super().construct(data)
             for name, rule in self._option_rules.items():
-                for index in rule.indices() if rule.contains_indices() else ():
-                    if index not in self.index_set():
-                        raise ModelError(
-                            f"The {name} of '{self.name}' is given for {index!r}, which is not "
-                            "one of its indices. Correct or remove that entry."
-                        )
+                self._check_indices(name, rule)
+
+    def _check_indices(self, name: str, rule: Any) -> None:
+        for index in rule.indices() if rule.contains_indices() else ():
+            if index not in self.index_set():
+                raise ModelError(
+                    f"The {name} of '{self.name}' is given for {index!r}, which is not "
+                    "one of its indices. Correct or remove that entry."
+                )
+
+    def __setattr__(self, name: str, given: Any) -> None:
+        # Until it is constructed, even a scalar would lose the option to its rule.
+        is_declared = name in self._OPTIONS and "_constructed" in vars(self)
+        if is_declared and (self.is_indexed() or not self._constructed):
+            self._reassign(name, given)
+        else:
+            super().__setattr__(name, given)
+
+    def _reassign(self, name: str, given: Any) -> None:
+        """Give an option to every entry, in any form that the declaration takes."""
+        rule, block = _option_rule(given), self.parent_block()
+        if self._constructed:
+            self._check_indices(name, rule)
+            indices = rule.indices() if rule.contains_indices() else self._data
+            options = {index: rule(block, index) for index in indices if index in self._data}
+            for index, option in options.items():
+                setattr(self._data[index], name, option)
+        self._option_rules[name] = rule
+
+    def __getattr__(self, name: str) -> Any:
+        """An option of an indexed component: the one that all entries have, or each by index."""
+        if name not in self._OPTIONS or not vars(self).get("_data") or None in self._data:
+            raise AttributeError(f"'{type(self).__name__}' object has no attribute '{name}'")
+        options = {index: getattr(data, name) for index, data in self._data.items()}
+        first = next(iter(options.values()))
+        is_plain = is_number(first) or isinstance(first, (Membership, tuple))
+        if all(o is first or (is_plain and repr(o) == repr(first)) for o in options.values()):
+            return first
+        return MappingProxyType(options)
 
     def add(self, index: Any, expr: Any) -> Any:
         """Add an entry at `index`, with the options that the component has for it."""
@@ -147,6 +186,18 @@ def _option_rule(option: Any) -> Any:
     if hasattr(option, "iloc"):
         option = option.to_dict()
     return Initializer(option, treat_sequences_as_mappings=False)
+
+
+def warn_of_idle_options(component: Any) -> None:
+    """Python lets any attribute be set, also an option that the component does not have."""
+    attributes = getattr(component, "__dict__", {})
+    for name in _HOMES.keys() & attributes.keys() - set(getattr(component, "_OPTIONS", ())):
+        home = _HOMES[name] or f"Fuzzy{component.ctype.__name__}"
+        warnings.warn(
+            f"'{component.name}.{name}' is set, but has no effect there. Declare "
+            f"'{component.name}' as a {home} to give it a {name}.",
+            stacklevel=2,
+        )
 
 
 def check_importance(data: Any, name: str) -> None:

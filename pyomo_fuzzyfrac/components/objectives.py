@@ -55,6 +55,13 @@ class _GuardedObjective(WithOptions, Objective):
         data.set_sense(self._init_sense(self.parent_block(), data.index()))
         super()._give_options(data)
 
+    def __setattr__(self, name: str, given: Any) -> None:
+        if name == "sense" and self.is_indexed():
+            self._init_sense = Initializer(given)
+            for index, data in self._data.items():
+                data.set_sense(self._init_sense(self.parent_block(), index))
+        super().__setattr__(name, given)
+
     def _pprint(self) -> tuple[Any, ...]:
         def row(_: Any, data: Any) -> list[Any]:
             options = (getattr(data, name) for name in self._OPTIONS)

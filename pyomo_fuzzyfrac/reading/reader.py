@@ -16,6 +16,7 @@ from pyomo.core.kernel.block import IBlock
 from pyomo.repn.beta.matrix import MatrixConstraint as CompiledMatrix
 
 from pyomo_fuzzyfrac.components.constraint import FuzzyConstraintData
+from pyomo_fuzzyfrac.components.declaring import warn_of_idle_options
 from pyomo_fuzzyfrac.components.objectives import FuzzyObjectiveData
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.reading.advice import advice
@@ -105,6 +106,8 @@ def _declared(block: Any, undone: list[Step]) -> Iterator[Any]:
                     "Declare them as a Constraint, with a LinearExpression for each row."
                 )
         elif component.ctype in _READABLE:
+            if component.active:
+                warn_of_idle_options(component)
             yield from component.values()
         elif isinstance(component, ActiveComponent) and component.ctype is not Suffix:
             _refuse_if_active(component)
