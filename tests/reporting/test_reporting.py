@@ -32,7 +32,7 @@ def oddly_named(count):
 def test_a_result_reads_as_a_table():
     m = zimmermann()
     text = str(ff.solve(m))
-    for expected in ("optimal (Pareto-optimal)", "0.741935", "first", "membership", "5.03226"):
+    for expected in ("optimal (Pareto-optimal)", "0.741935", "first", "degree", "5.03226"):
         assert expected in text
     m.row.add(m.x >= 99)
     assert "No point meets" in str(ff.solve(m))
