@@ -9,7 +9,10 @@ from multiprocessing import get_context
 import pyomo_fuzzyfrac as ff
 from tests.support import enumeration, judging
 
-CASES, MIXED_CASES = 3000, 440
+CASES = 3000
+#: How many models in mixed units each route gets. The slow ones get fewer.
+MODELS = dict.fromkeys(judging.ROUTES, 270) | {"sampled_front": 80, "complete_front": 80}
+MODELS |= {r: 680 for r in MODELS if r.startswith(("fuzzyfrac", "dinkel", "charnes", "check"))}
 SOLVERS = ("highs", "glpk", "cbc")
 ROUTES = ("dinkelbach", "charnes_cooper", "transformation")
 
@@ -51,11 +54,15 @@ def one_ratio():
     return not any(verdict == "wrong" for _, _, verdict in +verdicts)
 
 
+def run_mixed(seed):
+    return judging.verdicts(seed, [route for route, count in MODELS.items() if seed < count])
+
+
 def mixed_units():
     """Every route on every solver, over goals that each have a unit of their own."""
     tally = {route: Counter() for route in judging.ROUTES}
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
-        for seed, judged in enumerate(pool.map(judging.verdicts, range(MIXED_CASES))):
+        for seed, judged in enumerate(pool.map(run_mixed, range(max(MODELS.values())))):
             for (route, solver), (verdict, why) in judged.items():
                 tally[route][verdict] += 1
                 if verdict != "right":
