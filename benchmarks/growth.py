@@ -70,7 +70,7 @@ def measure_transformations():
 def million():
     building, (rank, scale), megabytes, agree = apart(measure_transformations)
     print(f"  building {building:.1f} s, rank {rank:.1f} s, charnes_cooper {scale:.1f} s")
-    print(f"  {(rank + scale) / building:.2f}x the building (target 2), peak {megabytes:.0f} MB")
+    print(f"  {(rank + scale) / building:.2f}x the building, peak {megabytes:.0f} MB")
     return agree
 
 

@@ -107,3 +107,23 @@ def pyaugmecon_front(model, points=None):
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         seconds, result = timed(lambda: PyAugmecon(model, config).solve())
     return seconds, sorted(map(tuple, result.points))
+
+
+def benpy_corners(data):
+    """Bensolve on arrays, with no modelling layer and no checks."""
+    import benpy
+
+    sources, sinks = data.numerators[0].shape
+    problem = benpy.vlpProblem()
+    problem.B = np.vstack(
+        [np.kron(np.eye(sources), np.ones(sinks)), np.kron(np.ones(sources), np.eye(sinks))]
+    )
+    problem.a = np.concatenate([np.full(sources, -np.inf), data.demand])
+    problem.b = np.concatenate([data.supply, np.full(sinks, np.inf)])
+    problem.l = np.zeros(sources * sinks)
+    problem.P = np.array([costs.ravel() for costs in data.numerators])
+    problem.options["message_level"] = 0
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        seconds, solution = timed(lambda: benpy.solve(problem))
+    primal = solution.Primal
+    return seconds, np.array(primal.vertex_value)[np.array(primal.vertex_type) == 1]

@@ -18,10 +18,19 @@ def timed(job):
     return time.perf_counter() - start, answer
 
 
-def median_time(build, job):
-    """The median seconds of a job on newly built models, and its answer."""
-    runs = [timed(partial(job, build())) for _ in range(RUNS)]
+def median_of(run):
+    """The median seconds of a run that times itself, and its answer."""
+    runs = [run() for _ in range(RUNS)]
     return statistics.median(seconds for seconds, _ in runs), runs[0][1]
+
+
+def repeated(job):
+    return median_of(partial(timed, job))
+
+
+def median_time(build, job):
+    """The same for a job on newly built models."""
+    return median_of(lambda: timed(partial(job, build())))
 
 
 @contextmanager
