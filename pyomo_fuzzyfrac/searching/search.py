@@ -144,7 +144,8 @@ class Search:
         if not space.has_integers:
             # In a long row, or along a chain of many, a solver's rounding exceeds its tolerance.
             is_long = is_own & (np.bincount(matrix.owners, minlength=matrix.count) > _MANY)
-            missed += sizes * (NOISE if matrix.count > _MANY else 10 * ROUNDING * is_long)
+            room = sizes * (NOISE if matrix.count > _MANY else 10 * ROUNDING * is_long)
+            missed = np.maximum(missed, room)  # Added up, they would let an iteration creep on.
         for slack in (0.0, 0.01, 1.0, 100.0):
             eased = missed.copy()
             for index in np.flatnonzero(is_floor).tolist() if slack else ():
