@@ -159,9 +159,7 @@ class Formulation:
                 return Ratio(numerator)
             denominator = self.columns.form(quotient.denominator, record)
             if not denominator.is_constant:
-                is_objective = isinstance(record, ObjectiveRecord)
-                known = Denominator(record.name, denominator, oriented.floor, is_objective)
-                self._denominators.append(known)
+                self._denominators.append(Denominator(record.name, denominator, oriented.floor))
             offset = number(quotient.offset)
             pairs = ([self.columns.form(part, record) for part in pair] for pair in changes)
             moved = tuple((top + bottom * offset, bottom) for top, bottom in pairs)

@@ -40,7 +40,6 @@ class Denominator:
     form: Form
     #: A proven lower bound. Zero if the form may touch zero.
     floor: float
-    of_objective: bool = False
 
 
 @dataclass(frozen=True, eq=False)
