@@ -48,7 +48,8 @@ def goal_lines(run: MethodRun, formulation: Formulation, x: Vector) -> list[Goal
             sign, value = -1 if row.lower is None else 1, formulation.ratios[row].reported(x)
             limit = target = row_bounds(row)[sign < 0]
         sense = ">=" if sign > 0 else "<="
-        lines.append(GoalLine(goal.name, sense, value + 0.0, limit, target, goal.degree(x)))
+        limit, degree = (limit, goal.degree(x)) if goal.has_degree else (None, None)
+        lines.append(GoalLine(goal.name, sense, value + 0.0, limit, target, degree))
     return lines
 
 

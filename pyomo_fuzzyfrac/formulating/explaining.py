@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import time
 from collections.abc import Sequence
 from contextlib import suppress
@@ -86,7 +85,7 @@ def _narrow_to_kind(
             "the ratio constraint multiplied out."
         ]
     problem = formulation.problem
-    is_endless = any(side.span == math.inf for goal in problem.soft for side in goal.sides)
+    is_endless = not all(goal.has_degree for goal in problem.soft)
     if kind is Kind.LIMIT and not (problem.has_sums or is_endless or ending.note):
         return ["GoalProgramming() enforces no limits, and gives the nearest plan."]
     return []

@@ -61,7 +61,7 @@ class MethodRun:
 
     def memberships(self, x: Vector) -> dict[str, float]:
         """Each goal's degree, by name."""
-        return {goal.name: goal.degree(x) for goal in self.goals}
+        return {goal.name: goal.degree(x) for goal in self.goals if goal.has_degree}
 
     def record(self, name: str, value: float, x: Vector | None = None) -> None:
         """Add a step to the history."""

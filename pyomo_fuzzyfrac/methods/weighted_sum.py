@@ -32,6 +32,7 @@ class WeightedSum(Method):
 
     _is_priced = True
     _value_name = "Weighted sum"
+    _reports_deviations = True
 
     def __post_init__(self) -> None:
         check_tolerances(self)

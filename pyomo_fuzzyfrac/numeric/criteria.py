@@ -179,6 +179,11 @@ class Goal:
         """Whether every side is affine."""
         return all(side.ratio.is_linear for side in self.sides)
 
+    @property
+    def has_degree(self) -> bool:
+        """False with an infinite tolerance, which leaves only a price."""
+        return all(side.span < math.inf for side in self.sides)
+
     def progress(self, x: Vector) -> float:
         """The progress of the worst side, at most 1."""
         # Searches ask about one point many times over, and never change a point.

@@ -45,9 +45,8 @@ def shortlist(goals: Sequence[GoalLine]) -> tuple[list[GoalLine], dict[str, list
 
     def standing(goal: GoalLine) -> tuple[float, ...]:
         degree = 1.0 if goal.membership is None else goal.membership
-        # An infinite tolerance gives every value the same degree.
-        short = 0.0 if goal.target is None else min(goal.excess, 0.0)
-        return round(degree, 6), round(goal.progress, 6), short * (degree == 1)
+        short = min(goal.excess, 0.0) if goal.limit is None and goal.target is not None else 0.0
+        return round(degree, 6), short, round(goal.progress, 6)
 
     ordered = sorted(goals, key=standing)
     listed, names = ordered[:_WORST], {goal.name for goal in ordered[:_WORST]}

@@ -112,3 +112,11 @@ def test_the_message_shows_the_rewrite(relation, rewrite):
     m.z = pyo.Objective(expr=m.x)
     with pytest.raises(ff.ModelError, match=rewrite):
         ff.solve(m)
+
+
+def test_an_infinite_tolerance_has_a_shortfall_and_no_degree():
+    m = plane(x=(0, 10))
+    m.z = goal(3 * m.x)
+    m.cap = ff.FuzzyConstraint(expr=m.x <= 4, tolerance=math.inf, weight=2)
+    result = ff.solve(m, "weighted_sum")
+    assert (result.memberships, result.shortfalls) == ({}, {"cap": 6})
