@@ -8,14 +8,18 @@ new point or shows zones to be empty, so the solves grow with the points and not
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
+from pyomo_fuzzyfrac.methods.fronts.grid import grid_probes
 from pyomo_fuzzyfrac.methods.fronts.probing import Probe, ProbeResult
 from pyomo_fuzzyfrac.methods.fronts.sweep import Sweep
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.tolerances import ROUNDING
+
+_OUTLINE = 15
 
 
 def enumerate_front(sweep: Sweep, primary: int) -> None:
@@ -23,6 +27,12 @@ def enumerate_front(sweep: Sweep, primary: int) -> None:
     zones = _Zones(len(sweep.criteria), primary)
     for place, end in enumerate(sweep.ends(may_merge=True)):
         zones.learn(end, place, [-math.inf] * len(sweep.criteria))
+    if sweep.search.backend.deadline is not None:
+        # The zones are taken from one end, so a front that may be cut short gets an outline first.
+        outline = _outline(sweep, primary)
+        for probe, probed in zip(outline, sweep.run(outline)):
+            if probed.optimum.x is not None:
+                zones.learn(probed, primary, list(probe.levels))
     while zones.corners.size:
         probes = [
             zones.probe(corner, sweep) for corner in zones.next(all_open=sweep.executor is not None)
@@ -31,6 +41,18 @@ def enumerate_front(sweep: Sweep, primary: int) -> None:
             if probed.optimum.x is None and probed.optimum.status is not Status.infeasible:
                 raise sweep.ending(probed)
             zones.learn(probed, primary, list(probe.levels))
+
+
+def _outline(sweep: Sweep, primary: int) -> list[Probe]:
+    """Probes on a coarse grid between the ends."""
+    values = np.array([point.values for point in sweep.points])
+    others = [place for place in range(len(sweep.criteria)) if place != primary]
+    steps = round(_OUTLINE ** (1 / len(others))) if len(others) < 6 else 1
+    levels = {
+        k: np.linspace(values[:, k].min(), values[:, k].max(), steps + 2)[1:-1].tolist()
+        for k in others
+    }
+    return [replace(probe, may_merge=True) for probe in grid_probes(sweep, primary, levels)]
 
 
 class _Zones:

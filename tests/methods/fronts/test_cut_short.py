@@ -41,3 +41,15 @@ def test_the_work_grows_with_the_points_and_not_with_the_objectives(count):
     assert len(front) == count + 9 and front.solves < 8 * len(front)
     front[len(front) // 2].load()
     assert ff.check(m).efficient
+
+
+def test_a_complete_front_under_a_time_limit_begins_with_an_outline():
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(bounds=(0, 200), domain=pyo.Integers)
+    m.more, m.less = pyo.Objective(expr=-m.x), pyo.Objective(expr=m.x)
+    front = ff.pareto_front(m, "all", solver=after(20), time_limit=1000)
+    assert widest_gap(vectors(front)[:, 1]) < 0.2
+    m.x.setub(40)
+    assert vectors(ff.pareto_front(m, "all", time_limit=1000))[:, 1].tolist() == [
+        *range(40, -1, -1)
+    ]
