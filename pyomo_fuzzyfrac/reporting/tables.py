@@ -11,8 +11,8 @@ from typing import Any
 
 from pyomo_fuzzyfrac.tolerances import NOISE, ROUNDING
 
-#: Longer tables are printed with their middle left out.
-_MOST_ROWS = 40
+#: Larger tables are printed with their middle left out.
+_MOST_ROWS, _MOST_COLUMNS = 40, 10
 
 
 def optional_import(module: str, extra: str) -> Any:
@@ -61,16 +61,14 @@ class Table:
         return Table([self.columns[k] for k in kept], [[r[k] for k in kept] for r in self.rows])
 
     def _cells(self) -> list[list[str]]:
-        rows, half = list(self.rows), _MOST_ROWS // 2
-        if len(rows) > _MOST_ROWS:
-            rows[half:-half] = [["..."] * len(self.columns)]
-        if self.has_units:
-            return [list(row) for row in zip(*map(_told_apart, zip(*rows)))]
-        return [[formatted(cell) for cell in row] for row in rows]
+        """The header and the rows as text."""
+        rows = _shortened(self.rows, _MOST_ROWS, ["..."] * len(self.columns))
+        columns = (_told_apart(c) if self.has_units else map(formatted, c) for c in zip(*rows))
+        return [_shortened(line, _MOST_COLUMNS, "...") for line in (self.columns, *zip(*columns))]
 
     def text(self) -> str:
         """The table in aligned columns."""
-        lines = [list(self.columns), *self._cells()]
+        lines = self._cells()
         widths = [max(map(len, column)) for column in zip(*lines)]
         lines.insert(1, ["-" * width for width in widths])
         return "\n".join(
@@ -84,8 +82,9 @@ class Table:
         def line(tag: str, cells: Sequence[str]) -> str:
             return f"<tr>{''.join(f'<{tag}>{_plain(cell)}</{tag}>' for cell in cells)}</tr>"
 
-        body = "".join(line("td", cells) for cells in self._cells())
-        return f"<table><thead>{line('th', self.columns)}</thead><tbody>{body}</tbody></table>"
+        header, *rows = self._cells()
+        body = "".join(line("td", cells) for cells in rows)
+        return f"<table><thead>{line('th', header)}</thead><tbody>{body}</tbody></table>"
 
     def frame(self) -> Any:
         """The table as a pandas frame, indexed by its first column."""
@@ -93,6 +92,11 @@ class Table:
         index = pandas.Index([row[0] for row in self.rows], name=self.columns[0])
         cells = [[math.nan if cell is None else cell for cell in row[1:]] for row in self.rows]
         return pandas.DataFrame(cells, index=index, columns=list(self.columns[1:]))
+
+
+def _shortened(items: Sequence[Any], most: int, gap: Any) -> list[Any]:
+    half = most // 2
+    return list(items) if len(items) <= most else [*items[:half], gap, *items[-half:]]
 
 
 def _told_apart(column: Sequence[Any]) -> list[str]:

@@ -12,6 +12,7 @@ from tests.support.models import (
     goal,
     plane,
     power,
+    shares,
     staffing,
     transformed,
     workshop,
@@ -117,3 +118,8 @@ def test_all_text_prints_on_a_windows_console():
     m.cost = pyo.Objective(expr=m.x)
     reports = ff.optimal_range(m, [0, 1]), ff.solve(power(), ff.Parametric(epsilon=1e9))
     assert all(str(report).encode("cp1252") for report in reports)
+
+
+def test_a_table_of_many_objectives_fits_the_page():
+    table = ff.payoff_table(shares(20))
+    assert max(map(len, str(table).splitlines())) < 100 and table.to_frame().shape == (20, 20)
