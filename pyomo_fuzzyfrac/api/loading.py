@@ -99,6 +99,6 @@ class Loader:
 def _can_be_pickled(model: Any) -> bool:
     try:
         pickle.dumps(model)
-    except (pickle.PicklingError, AttributeError, TypeError, RecursionError):
+    except Exception:  # A model can hold anything, and each thing fails in its own way.
         return False
     return True
