@@ -123,7 +123,8 @@ def benpy_corners(data):
     problem.l = np.zeros(sources * sinks)
     problem.P = np.array([costs.ravel() for costs in data.numerators])
     problem.options["message_level"] = 0
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+    problem.options["solution"] = True
+    with contextlib.redirect_stdout(None):
         seconds, solution = timed(lambda: benpy.solve(problem))
     primal = solution.Primal
     return seconds, np.array(primal.vertex_value)[np.array(primal.vertex_type) == 1]
