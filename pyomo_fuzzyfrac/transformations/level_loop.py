@@ -20,7 +20,7 @@ from pyomo_fuzzyfrac.searching.level_problem import LevelIteration
 from pyomo_fuzzyfrac.tolerances import FEASIBLE, RESOLVED, STRIDE
 from pyomo_fuzzyfrac.transformations.draft import Draft
 from pyomo_fuzzyfrac.transformations.goals import GoalBlock
-from pyomo_fuzzyfrac.transformations.rows import tidy_divisor
+from pyomo_fuzzyfrac.transformations.rows import divisor_for, tidy_divisor
 
 #: The cap on the surplus, which only keeps the problem bounded.
 _MOST_SURPLUS = 100
@@ -96,8 +96,10 @@ def write_level_problem(draft: Draft, written: GoalBlock) -> LevelLoop:
                 typical = form.magnitude(region.scale)
                 unit = tidy_divisor(region.terms(form)) if form.columns.size else 1
                 bottom, size = unit * block.denominator[side.name], unit
-                whole = side.quotient.denominator.times(1 / unit).expression()
-                draft.add_row(side.name, block.denominator[side.name] == whole, "denominator_row")
+                factor = 1 / divisor_for(form * (1 / unit), region, 1.0)
+                whole = side.quotient.denominator.times(factor / unit).expression()
+                definition = factor * block.denominator[side.name] == whole
+                draft.add_row(side.name, definition, "denominator_row")
                 if formulation.problem.floor(form) <= 0:
                     clear = (
                         block.denominator[side.name]
