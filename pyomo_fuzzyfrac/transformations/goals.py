@@ -23,6 +23,7 @@ from pyomo_fuzzyfrac.reading.records import (
 )
 from pyomo_fuzzyfrac.searching.payoff import find_ranges
 from pyomo_fuzzyfrac.searching.search import Search
+from pyomo_fuzzyfrac.tolerances import LOOSEST, ROUNDED
 from pyomo_fuzzyfrac.transformations.draft import Draft
 from pyomo_fuzzyfrac.transformations.rows import (
     AT_LEAST,
@@ -139,7 +140,7 @@ class GoalBlock:
         self, expression: Any, sense: Any, rates: Iterable[tuple[GoalSide, float]]
     ) -> None:
         """Write the block's objective, given what a unit of each side's surplus is worth in it."""
-        region, effects = self.formulation.problem.region, []
+        region, effects, rates = self.formulation.problem.region, [], list(rates)
         for side, rate in rates:
             form = self._form(side)
             effects.append(form * rate)
@@ -151,6 +152,8 @@ class GoalBlock:
         if sense == pyo.minimize:  # Shortfalls of any size count, while degrees stop at 1.
             worth = [float(region.terms(effect).max(initial=0)) for effect in effects]
             self._draft.check_spread("the weighted shortfall", worth)
+            # A shortfall's own cost must stay above the solvers' dual tolerance too.
+            effects += [Form.of_column(0) * (rate * LOOSEST / ROUNDED) for _, rate in rates]
         factor = objective_factor(effects)
         self._draft.step.objective_factor = factor
         scaled = expression if factor == 1 else factor * expression
