@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 from pyomo_fuzzyfrac.methods.base import Method, MethodRun
 from pyomo_fuzzyfrac.methods.tolerances import Tolerance, allowance, check_names, check_tolerances
-from pyomo_fuzzyfrac.numeric.criteria import Criterion, Goal, Least, reaching
+from pyomo_fuzzyfrac.numeric.criteria import Criterion, Goal, Least, holding, reaching
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.endings import Infeasible, MethodResult, no_maximum
 from pyomo_fuzzyfrac.searching.optimizing import maximize
 from pyomo_fuzzyfrac.searching.payoff import given_limits
-from pyomo_fuzzyfrac.searching.search import Incumbent
+from pyomo_fuzzyfrac.searching.search import Incumbent, Search
 
 
 @dataclass(frozen=True)
@@ -65,13 +65,24 @@ class Lexicographic(Method):
                 raise Infeasible(limits)
             if optimum.x is None:
                 raise no_maximum(f"'{goal.name}'", optimum, sign)
-            x, best = optimum.x, criterion.value(optimum.x)
+            x, held = optimum.x, criterion
+            if _may_hide_a_gain(search, goal, criterion, x):
+                held = goal.criterion
+                x = next(y for y in (maximize(search, held, rows, x).x, x) if y is not None)
+            best = criterion.value(x)
             bound = max(best, optimum.bound) if criterion is first else bound
             run.record(f"optimise {goal.name}", sign * best, x)
-            rows += reaching(criterion, best - allowance(self, [goal.name], best))
+            allowed = allowance(self, [goal.name], best)
+            rows += reaching(criterion, best - allowed) if allowed else holding([held], x)
 
         assert x is not None
         is_final = not self.tolerance and not self.abs_tolerance and not search.is_approximate
         x, efficient, message = (x, True, "") if is_final else run.make_efficient(x)
         value = first_sign * first.value(x)
         return MethodResult(Status.optimal, x, value, first_sign * bound, efficient, message)
+
+
+def _may_hide_a_gain(search: Search, goal: Goal, criterion: Criterion, x: Vector) -> bool:
+    """Whether a degree was maximised, which over a wide range is coarser than the goal's values."""
+    is_degree = isinstance(criterion, Least) and len(goal.sides) == 1
+    return is_degree and goal.shortfall(x) > 0 and not search.is_approximate
