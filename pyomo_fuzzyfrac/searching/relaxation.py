@@ -143,12 +143,16 @@ class Relaxation:
         added = []
         for piece, applies in zip(ratio.pieces, ranges):
             size = piece.denominator(self._near)
-            numerator = helper(self._helper(-math.inf, math.inf))
+            denominator = self._denominator(piece, size)
+            # It only has to reach p·d. Left free, it lets a MILP solver branch without end.
+            floor, largest = self._bounds[progress][0], self._bounds[denominator][1]
+            least = (floor * largest if floor < 0 else 0.0) if len(ranges) == 1 else -math.inf
+            numerator = helper(self._helper(least, largest))
             definition = replace(piece, changes=()).excess(side.limit) - numerator * (
                 side.span * size
             )
-            self._fixed_rows.append(Row(definition, 0.0, 0.0))
-            added.append(Product(progress, self._denominator(piece, size), numerator, applies))
+            self._fixed_rows.append(Row(definition))
+            added.append(Product(progress, denominator, numerator, applies))
         self.products += added
         return added
 

@@ -19,6 +19,19 @@ def test_a_sample_judged_in_exact_arithmetic(solver, route):
     assert [v for v in verdicts if v and v[0] not in ("right", "unproven")] == []
 
 
+@pytest.mark.parametrize(
+    ("seed", "route"),
+    [
+        pytest.param(46, "fuzzyfrac.max_min", id="a denominator in variables of 1e12"),
+        pytest.param(60, "fuzzyfrac.goal_programming", id="a shortfall that costs 2e-10"),
+        pytest.param(59, "lexicographic", id="cents in a wide tolerance"),
+        pytest.param(96, "goal_programming", id="ratios in ranges of 1e10"),
+    ],
+)
+def test_rare_cases_judged_in_exact_arithmetic(solver, seed, route):
+    assert judging.judge(random_case(seed), route, solver) == ("right", "")
+
+
 def weighted(coefficients, m):
     return sum(c * x for c, x in zip(coefficients, m.x.values()))
 
