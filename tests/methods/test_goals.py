@@ -195,7 +195,7 @@ def test_parametric_says_when_only_epsilon_efficiency_is_proven():
     m = deb.build()
     m.x.value, m.y.value = 4, 1
     result = ff.solve(m, ff.Parametric(epsilon=10))
-    assert (result.efficient, "ε-efficiency" in result.message) == (None, True)
+    assert (result.efficient, "only proven that" in result.message) == (None, True)
 
 
 @pytest.mark.parametrize("method", ["max_min", "additive", "lexicographic", "parametric"])
@@ -205,7 +205,8 @@ def test_limits_in_conflict_are_named(method, solver):
     m.tall = ff.FuzzyConstraint(expr=m.y >= 8, tolerance=2)
     result = ff.solve(m, method, solver=solver)
     assert (result.status, point(m)) == ("infeasible", (None, None))
-    assert "'wide' and 'tall'" in result.message
+    assert set(result.conflict) == {"row[1]", "wide", "tall"}
+    assert "limits: 'tall' and 'wide'" in result.message
     assert "bystander" not in result.message
 
 
