@@ -71,7 +71,8 @@ class Highs(Family):
         if self._cold is None:
             return "cold"
         names, seconds = _CANDIDATES[_kind(request)], self._seconds[_kind(request)]
-        if seconds.get(names[0], 0.0) <= max(self._cold, _WORTH_A_TRIAL):
+        # A rival takes a few cold solves' time, so a trial cannot pay against less.
+        if seconds.get(names[0], 0.0) <= max(3 * self._cold, _WORTH_A_TRIAL):
             return names[0]
         return min(names, key=lambda name: seconds.get(name, 0.0))
 
