@@ -3,45 +3,52 @@
 import numpy as np
 import pyomo.environ as pyo
 
+#: HiGHS reads it as none. Given infinity, the plugin would never look at the bound again.
+NO_CAP = 1e20
+
+
+def highs():
+    return pyo.SolverFactory("highs", options={"output_flag": False})
+
 
 def direct(m, **options):
     m.z = pyo.Objective(expr=m.cost)
-    pyo.SolverFactory("highs").solve(m, options=options)
+    highs().solve(m, options=options)
     return pyo.value(m.z)
 
 
 def dinkelbach(m):
-    solver = pyo.SolverFactory("highs")
-    m.level = pyo.Param(initialize=0, mutable=True)
-    m.z = pyo.Objective(expr=m.cost - m.level * m.output)
+    solver = highs()
+    m.theta = pyo.Param(initialize=0, mutable=True)
+    m.z = pyo.Objective(expr=m.cost - m.theta * m.output)
     while True:
         solver.solve(m)
-        earlier, m.level.value = m.level.value, pyo.value(m.cost / m.output)
-        if abs(m.level.value - earlier) <= 1e-9 * abs(earlier):
-            return m.level.value
+        earlier, m.theta.value = m.theta.value, pyo.value(m.cost / m.output)
+        if abs(m.theta.value - earlier) <= 1e-9 * abs(earlier):
+            return m.theta.value
 
 
 def _payoff(m, solver):
     """The best and worst of cost and harm, from the lexicographic table."""
     sums = m.cost, m.harm
     m.weight = pyo.Param([0, 1], initialize=0, mutable=True)
-    m.cap = pyo.Param([0, 1], initialize=1e19, mutable=True)
+    m.cap = pyo.Param([0, 1], initialize=NO_CAP, mutable=True)
     m.held = pyo.Constraint([0, 1], rule=lambda m, k: sums[k] <= m.cap[k])
     m.z = pyo.Objective(expr=m.weight[0] * m.cost + m.weight[1] * m.harm)
     table = []
     for order in ((0, 1), (1, 0)):
-        m.cap[0] = m.cap[1] = float("inf")
+        m.cap[0] = m.cap[1] = NO_CAP
         for k in order:
             m.weight[k], m.weight[1 - k] = 1, 0
             solver.solve(m)
             m.cap[k] = pyo.value(sums[k]) + 1e-9 * abs(pyo.value(sums[k]))
         table.append([pyo.value(each) for each in sums])
-    m.cap[0] = m.cap[1] = float("inf")
+    m.cap[0] = m.cap[1] = NO_CAP
     return np.min(table, axis=0).tolist(), np.max(table, axis=0).tolist()
 
 
 def max_min(m):
-    solver = pyo.SolverFactory("highs")
+    solver = highs()
     best, worst = _payoff(m, solver)
     m.degree = pyo.Var(bounds=(0, 1))
     m.goal = pyo.ConstraintList()
@@ -53,7 +60,7 @@ def max_min(m):
 
 
 def front(m):
-    solver = pyo.SolverFactory("highs")
+    solver = highs()
     best, worst = _payoff(m, solver)
     costs, m.weight[0], m.weight[1] = [best[0], worst[0]], 1, 0
     for level in np.linspace(best[1], worst[1], 10)[1:-1].tolist():
@@ -71,5 +78,5 @@ def roster(m, method):
     m.short = pyo.Var(range(count), bounds=(0, None if method == "goal_programming" else 1))
     m.goal = pyo.Constraint(range(len(goals)), rule=lambda m, k: goals[k] <= m.short[k % count])
     m.z = pyo.Objective(expr=sum(m.short.values()))
-    pyo.SolverFactory("highs").solve(m)
+    highs().solve(m)
     return pyo.value(m.z) if method == "goal_programming" else 1 - pyo.value(m.z) / count

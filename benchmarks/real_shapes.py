@@ -75,7 +75,11 @@ def on_shape(name):
         agree &= math.isclose(answer, known, rel_tol=1e-3)
     if find_spec("pyaugmecon") and name != "energy":
         pair = partial(aiming, build, cost, harm)
-        rival, points = median_time(pair, lambda m: peers.pyaugmecon_front(m, [10])[1])
+        try:
+            rival, points = median_time(pair, lambda m: peers.pyaugmecon_front(m, [10])[1])
+        except RuntimeError as error:
+            print(f"  pyaugmecon fails: {error}")
+            return agree
         print(f"  pyaugmecon      {rival / unit:5.1f} direct solves for {len(points)} points")
     return agree
 
