@@ -62,7 +62,7 @@ class Costs:
     def __init__(self, model: Any, expected: Sequence[Indices], entries: int) -> None:
         model.cost = pyo.Objective(expr=model.anchor)
         self._model, self._expected, self._entries = model, expected, entries
-        #: How many mutable costs the plugin has read in vain since the last change.
+        #: The mutable costs that were read in vain since the last change to any but a helper's.
         self._wasted = 0
         #: Each mutable cost with its variable, by the variable's id.
         self._mutable: dict[int, tuple[Any, Any]] = {}
@@ -83,7 +83,9 @@ class Costs:
         count = len(self._mutable)
         # A helper stays in the objective, so that the plugin keeps its column.
         wanted = helpers
-        self._wasted = self._wasted + len(self._mutable) if by_id == self._last else 0
+        no_helpers = dict.fromkeys(map(id, helpers), 0.0)
+        is_same = by_id | no_helpers == self._last | no_helpers
+        self._wasted = self._wasted + count if is_same else 0
         if self._wasted > max(2 * self._entries, _NEGLIGIBLE):
             # That has taken about as long as one cold start, so these costs are likely to stay.
             self._mutable = {k: self._mutable[k] for k in map(id, helpers) if k in self._mutable}
