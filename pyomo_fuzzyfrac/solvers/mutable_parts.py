@@ -77,7 +77,10 @@ class Costs:
         offset: float,
         helpers: list[Any],
     ) -> float:
-        """Minimise these costs plus the offset. Gives their cosine with the last ones."""
+        """Minimise these costs plus the offset. Gives their cosine with the last ones.
+
+        Costs that differ only in helpers count as nearly the same.
+        """
         priced = list(map(variables.__getitem__, columns.tolist()))
         by_id = dict(zip(map(id, priced), costs.tolist()))
         count = len(self._mutable)
@@ -106,9 +109,8 @@ class Costs:
         if by_id == earlier:
             return 1.0
         shared = sum(cost * earlier.get(key, 0.0) for key, cost in by_id.items())
-        return min(
-            shared / (math.hypot(*by_id.values()) * math.hypot(*earlier.values()) or 1), 0.999
-        )
+        cosine = shared / (math.hypot(*by_id.values()) * math.hypot(*earlier.values()) or 1)
+        return min(1.0 if is_same else cosine, 0.999)
 
     def renew(self) -> None:
         """Hand over the same objective as a new one, which makes the solver drop its basis."""
