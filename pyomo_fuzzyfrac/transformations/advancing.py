@@ -72,7 +72,7 @@ def _move_level(model: Any, step: Step) -> bool:
         raise ModelError(_NO_SOLUTION)
     # The best plan so far has a surplus near zero, unless the model has changed under it.
     if loop.has_ended or (surplus < -LOOSEST and not loop.iteration.is_bisecting):
-        loop.iteration, loop.best, loop.has_ended = LevelIteration(FEASIBLE), [], False
+        _start_again(loop)
     iteration, level = loop.iteration, number(block.level)
     degrees = [side.degree() for side in loop.sides]
     value = -math.inf if any(map(math.isnan, degrees)) else min(degrees, default=1.0)
@@ -96,6 +96,19 @@ def _move_level(model: Any, step: Step) -> bool:
     )
     block.surplus.value = None
     return True
+
+
+def _start_again(loop: LevelLoop) -> None:
+    own = (value or 0.0 for v, value in loop.best if v.parent_block() is not loop.block)
+    plan = tuple(float(f"{value:.6g}") for value in own)
+    if plan in loop.lost and not loop.has_ended:  # It came back, so no constraint had cut it off.
+        raise ModelError(
+            "The solver keeps returning a worse plan than one that it has found, so the loop "
+            "cannot end. Close its MIP gap, try another solver, or use ff.solve on the original "
+            "model."
+        )
+    loop.lost = loop.lost | {plan} if loop.best and not loop.has_ended else set()
+    loop.iteration, loop.best, loop.has_ended = LevelIteration(FEASIBLE), [], False
 
 
 def _require_attained(model: Any, step: Step) -> None:

@@ -58,6 +58,8 @@ class LevelLoop:
     #: Each variable of the model with its value at the best plan so far.
     best: list[tuple[Any, Any]] = field(default_factory=list)
     has_ended: bool = False
+    #: The best plans that a later solve fell short of, as it does after a new constraint.
+    lost: set[tuple[float, ...]] = field(default_factory=set)
 
     def aim(self, level: float, near_plan: bool) -> None:
         """Set the Params for a trial degree. Near a plan, the surplus estimates the gain."""

@@ -258,7 +258,7 @@ def check(case, solver):
 
 def by_plugin(case, goals, solver, *steps):
     """The plan that a plugin finds with its own settings, which allow it a gap of 1e-4."""
-    m = build(case, goals)
+    m, deadline = build(case, goals), time.monotonic() + SECONDS
     try:
         for name, options in steps:
             pyo.TransformationFactory(f"fuzzyfrac.{name}").apply_to(m, **options)
@@ -269,6 +269,8 @@ def by_plugin(case, goals, solver, *steps):
             m.solutions.load_from(results)
             if not ff.advance(m):
                 break
+            if time.monotonic() > deadline:
+                raise TimeoutError
         ff.recover(m)
     except ff.ModelError as refusal:
         raise Unproven(f"refused: {refusal}") from None
@@ -362,6 +364,8 @@ def judge(case, route, solver):
             ROUTES[route](case, solver)
     except DoesNotApply:
         return None
+    except TimeoutError:
+        return "endless", "the loop of advance"
     except (Unproven, AssertionError, ff.FuzzyFracError) as error:
         kinds = {Unproven: "unproven", AssertionError: "wrong"}
         verdict = kinds.get(type(error), "error"), str(error)

@@ -70,6 +70,14 @@ def test_constraints_that_are_added_later_count(solver):
     assert point(m) == approx((0.5, 0.5), abs=1e-6)
 
 
+def test_a_solver_that_goes_round_in_circles_ends_the_loop():
+    m = transformed(shares(), "max_min")
+    with pytest.raises(ff.ModelError, match="keeps returning a worse plan"):
+        for x, surplus in [(0.5, 0.3), (0.25, -0.2)] * 3:
+            m.x.value, m.y.value, m.fuzzyfrac_max_min.surplus.value = x, 1 - x, surplus
+            ff.advance(m)
+
+
 @pytest.mark.parametrize("seed", range(25))
 def test_any_shapes_and_integers(seed):
     case = random_goal_case(random.Random(seed))
