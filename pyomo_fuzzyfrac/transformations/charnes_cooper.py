@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 
+from pyomo_fuzzyfrac.numeric.forms import Form
 from pyomo_fuzzyfrac.tolerances import RESOLVED
 from pyomo_fuzzyfrac.transformations.base import Rewrite
 from pyomo_fuzzyfrac.transformations.draft import Draft
@@ -35,6 +37,9 @@ class CharnesCooperTransformation(Rewrite):
         (objective,) = draft.reading.objectives
         formulation = draft.formulate()
         quotient, ratio = formulation.oriented[objective].quotient, formulation.ratios[objective]
+        # GLPK scales the costs by the largest, whatever factor they are written with.
+        terms = np.sort(formulation.problem.region.terms(ratio.numerator)).tolist()
+        draft.check_spread(f"'{objective.name}'", terms[(len(terms) - 1) // 2 :], 100 * RESOLVED)
         if quotient.denominator is None:
             linearize_ratio_rows(draft, formulation)
             factor = draft.step.objective_factor = objective_factor([ratio.numerator])
@@ -45,10 +50,12 @@ class CharnesCooperTransformation(Rewrite):
         space.normalise(objective.name, quotient.denominator, ratio.denominator, equal=True)
         # The objective is the ratio itself, unless its costs would drown in the solver's
         # tolerance. Then it is the ratio times a power of ten.
-        largest = float(space.term_sizes(ratio.numerator).max()) / space.size
-        factor = 1.0
+        costs = space.term_sizes(ratio.numerator) / space.size
+        largest, factor = float(costs.max()), 1.0
         if largest and not SMALLEST_COST <= largest <= RESOLVED:
             factor = 10.0 ** round(2 - math.log10(largest))
+        present = np.flatnonzero(costs)  # A penalty must not drown the others either.
+        factor *= objective_factor([Form(present, costs[present] * factor)])
         numerator = space.expression(quotient.excess(), space.size / factor)
         written = draft.write_plain_objective(objective, numerator)
         draft.block.ratio = pyo.Expression(expr=written.expr / factor)

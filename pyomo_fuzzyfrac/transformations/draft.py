@@ -81,10 +81,10 @@ class Draft:
                     self.check_spread(f"'{record.name}'", region.terms(top).tolist())
         return formulation
 
-    def check_spread(self, name: str, sizes: Iterable[float]) -> None:
+    def check_spread(self, name: str, sizes: Iterable[float], widest: float = RESOLVED) -> None:
         """Warn if a plugin must tell apart sizes that its default tolerances blur."""
         sizes = [size for size in sizes if size > 0]
-        if sizes and max(sizes) > RESOLVED * min(sizes) and name not in self._blurred:
+        if sizes and max(sizes) > widest * min(sizes) and name not in self._blurred:
             self._blurred.add(name)
             self.caveats.append(
                 f"in {name} a solver must tell {min(sizes):.3g} apart beside {max(sizes):.3g}, "

@@ -67,7 +67,7 @@ def objective_factor(rates: Iterable[Form]) -> float:
     effects = [np.abs(form.coefficients) for form in rates if not form.is_constant]
     if not effects:
         return 1.0
-    least = min(float(np.median(each)) for each in effects)
+    least = min(float(np.quantile(each, 0.5, method="lower")) for each in effects)
     largest = max(float(each.max()) for each in effects)
     if least >= LOOSEST:
         return 1.0
