@@ -130,11 +130,23 @@ class LinearSolver:
                 continue
             else:
                 solution = self._accept(query, raw, bounded, is_zoomed=zoom is not None)
+            if solution is INFEASIBLE and not attempt and not zoom:
+                return self._second_opinion(query, asked, bounded) or solution
             is_lost = zoom is not None and solution is INFEASIBLE
             if solution and not is_lost and not self._falls_short(query, solution, witness):
                 return solution
             attempt += 1
         raise self.unsettled(f"reported '{raw.verdict.value}', which did not pass verification")
+
+    def _second_opinion(self, query: Query, asked: Query, bounded: bool) -> Solution | None:
+        """The optimum by another setting, if very wide rows may have made an LP look empty."""
+        space = with_helpers(self.region, asked)
+        smallest, largest = space.matrix.term_range(space.scale)
+        attempt = self._model.plugin.family.careful_attempt(self._model.request(query))
+        if space.has_integers or not attempt or (largest * FEASIBLE <= smallest).all():
+            return None
+        raw = replace(self._model.run(asked, attempt), duals=None)
+        return self._accept(query, raw, bounded, False) if raw.verdict is Verdict.OPTIMAL else None
 
     def unsettled(self, fault: str) -> Unsettled:
         """The error for a query that the solver gives no sound answer to."""

@@ -24,6 +24,8 @@ def test_a_sample_judged_in_exact_arithmetic(solver, route):
     [
         pytest.param(46, "fuzzyfrac.max_min", id="a denominator in variables of 1e12"),
         pytest.param(60, "fuzzyfrac.goal_programming", id="a shortfall that costs 2e-10"),
+        pytest.param(188, "fuzzyfrac.epsilon_constraint", id="one cost beside a penalty"),
+        pytest.param(188, "compensatory", id="a relaxation that looks empty"),
         pytest.param(59, "lexicographic", id="cents in a wide tolerance"),
         pytest.param(96, "goal_programming", id="ratios in ranges of 1e10"),
     ],
