@@ -6,6 +6,7 @@ A binary of 1e-6 counts as zero for a solver, and times a big M of 1e8 it still 
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -65,6 +66,18 @@ def branching_rows(region: Polyhedron, query: Query, x: Vector) -> list[Row] | N
         for low, high in ((at, at), (at + 1, math.inf), (-math.inf, at - 1))
         if low <= upper[column] and high >= lower[column]
     ]
+
+
+def with_integers_at(region: Polyhedron, query: Query, x: Vector) -> Query:
+    """The query with constants for the integer terms of its mixed rows, which then drown none."""
+    integer, rows = with_helpers(region, query).integer, []
+    for row in query.rows:
+        is_whole = integer[row.form.columns]
+        if is_whole.any() and not is_whole.all():
+            rest = row.form.part(~is_whole) + (row.form.part(is_whole)(x) + row.form.constant)
+            row = Row(rest, row.lower, row.upper)
+        rows.append(row)
+    return replace(query, rows=rows)
 
 
 def _bounds_after_branching(whole: Polyhedron, query: Query) -> tuple[Vector, Vector]:

@@ -27,7 +27,7 @@ from pyomo_fuzzyfrac.numeric.verifying import Verifier, polished, snapped
 from pyomo_fuzzyfrac.numeric.wide_rows import Rewriter, loosened
 from pyomo_fuzzyfrac.solvers.backend import Backend, Stopped
 from pyomo_fuzzyfrac.solvers.families.base import Verdict
-from pyomo_fuzzyfrac.solvers.integer_tolerance import blurred_rows, branching_rows
+from pyomo_fuzzyfrac.solvers.integer_tolerance import blurred_rows, branching_rows, with_integers_at
 from pyomo_fuzzyfrac.solvers.solver_model import RawSolution, SolverModel
 from pyomo_fuzzyfrac.tolerances import FEASIBLE, LOOSEST, NOISE, ROUNDING, STRIDE
 
@@ -286,7 +286,8 @@ class LinearSolver:
         if query.helpers or not self.region.integer.all():
             # A MILP solver is laxer than an LP solver, so the continuous part may be at fault.
             fixed = self.region.slice_at(np.round(x[: self.region.size]))
-            point = self._verified(query, LinearSolver(fixed, self.backend).maximize(query).x)
+            rest = with_integers_at(self.region, query, np.round(x))
+            point = self._verified(query, LinearSolver(fixed, self.backend).maximize(rest).x)
             noise = with_helpers(self.region, query).noise(query.objective, x)
             if point is not None:
                 best = Solution(Status.optimal, point, query.objective(point))
