@@ -20,6 +20,7 @@ from pyomo_fuzzyfrac.numeric.forms import Form, Vector, total
 from pyomo_fuzzyfrac.numeric.polyhedron import Row
 from pyomo_fuzzyfrac.numeric.query import Query
 from pyomo_fuzzyfrac.searching.search import Search
+from pyomo_fuzzyfrac.tolerances import STRIDE
 
 #: The lower and upper bound of every helper, as an array with two columns.
 Box = Vector
@@ -99,6 +100,8 @@ class Relaxation:
         sharing: dict[int, list[tuple[Term, Product]]] = defaultdict(list)
         weight = sum(goal.weight for goal in goal_sum.goals)
         for goal, floor in zip(goal_sum.goals, goal_sum.floors):
+            if floor < -STRIDE:  # A solver cannot use a bound that is far beyond every point.
+                floor = max(floor, min(map(self._least_progress, goal.sides), default=floor))
             progress = self._helper(floor, 1.0)
             is_curved = goal_sum.shaped and goal.shape != Linear()
             value = self._helper(0.0, 1.0) if is_curved else progress
@@ -125,6 +128,14 @@ class Relaxation:
                 self._fixed_rows.append(Row(parts - self._search.helper(joint), 0.0, 0.0))
                 numerator = total(p.numerator * t.share for t, p in members)
                 self.products.append(Product(joint, denominator, numerator))
+
+    def _least_progress(self, side: Side) -> float:
+        """A bound from the variables' own."""
+        smallest = self._search.problem.floor(side.ratio.pieces[0].denominator)
+        if not side.ratio.is_plain or smallest <= 0:
+            return -math.inf
+        lowest = side.ratio.excess(side.limit).extremes(*self._search.region.box)[0]
+        return min(lowest, 0.0) / (side.span * smallest) - 1
 
     def _add_side(self, progress: int, side: Side) -> list[Product]:
         helper, ratio = self._search.helper, side.ratio
