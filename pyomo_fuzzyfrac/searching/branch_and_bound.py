@@ -57,6 +57,8 @@ class Tree:
         #: The highest bound on any part that was set aside.
         self.discarded = -math.inf
         self.is_root = True
+        #: Whether the next box is known to hold the start, so that "infeasible" would be false.
+        self._has_start = False
 
     def _score(self, x: Vector) -> float:
         floors = zip(self.sum.goals, self.sum.floors)
@@ -71,6 +73,7 @@ class Tree:
         """Search until the gap is closed."""
         order = count()
         heap = [(-1.0, next(order), box) for box in self.relaxation.boxes()]
+        self._has_start = len(heap) == 1 and not self.held
         while heap and -heap[0][0] > self.best.value + self.gap:
             self.best.bound = max(-heap[0][0], self.discarded)
             bound, children = self._explore(heap[0][2], -heap[0][0])
@@ -108,8 +111,11 @@ class Tree:
         # Where a box is too thin for the solver, the bound so far stands.
         with suppress(Imprecise):
             for is_tightened in (False, True):
+                has_start, self._has_start = self._has_start, False
                 solution = self._relax(box)
                 if (point := solution.x) is None:
+                    if has_start:
+                        break
                     return bound, []
                 bound = min(bound, solution.bound)
                 if bound <= self.best.value + self.gap:
