@@ -26,7 +26,7 @@ from pyomo_fuzzyfrac.reading.records import (
 )
 from pyomo_fuzzyfrac.reading.steps import STEP_ATTRIBUTE, Step
 from pyomo_fuzzyfrac.solvers.backend import Backend
-from pyomo_fuzzyfrac.tolerances import RESOLVED
+from pyomo_fuzzyfrac.tolerances import RESOLVED, ROUNDING
 
 
 class Draft:
@@ -78,7 +78,9 @@ class Draft:
             for record in formulation.reading.objectives:
                 top = formulation.ratios[record].numerator
                 if region.integer[top.columns].any():
-                    self.check_spread(f"'{record.name}'", region.terms(top).tolist())
+                    terms = region.terms(top)  # Near-equal ones differ by far less than each is.
+                    apart = float(terms.max() - terms.min() * (1 + ROUNDING))
+                    self.check_spread(f"'{record.name}'", [*terms.tolist(), apart])
         return formulation
 
     def check_spread(self, name: str, sizes: Iterable[float], widest: float = RESOLVED) -> None:

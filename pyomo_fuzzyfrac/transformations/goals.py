@@ -147,6 +147,8 @@ class GoalBlock:
             span, terms = 0.0 if side.span is None else number(side.span), region.terms(form)
             if region.integer[form.columns].any():
                 self._draft.check_spread(f"'{side.name}'", [*terms.tolist(), span])
+                if span < terms.max():  # An integer's tolerance is then a part of the range.
+                    self._draft.check_spread(f"'{side.name}'", [terms.max(), span], 1 / LOOSEST)
             elif terms.size and span > terms.sum():
                 self._draft.check_spread(f"'{side.name}'", [float(terms.sum()), span])
         if sense == pyo.minimize:  # Shortfalls of any size count, while degrees stop at 1.

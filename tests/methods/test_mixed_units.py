@@ -26,6 +26,8 @@ def test_a_sample_judged_in_exact_arithmetic(solver, route):
         pytest.param(60, "fuzzyfrac.goal_programming", id="a shortfall that costs 2e-10"),
         pytest.param(188, "fuzzyfrac.epsilon_constraint", id="one cost beside a penalty"),
         pytest.param(188, "compensatory", id="a relaxation that looks empty"),
+        pytest.param(267, "weighted_sum", id="a helper beside near-equal tenders"),
+        pytest.param(262, "goal_programming", id="a goal of next to no weight"),
         pytest.param(59, "lexicographic", id="cents in a wide tolerance"),
         pytest.param(96, "goal_programming", id="ratios in ranges of 1e10"),
     ],
@@ -116,8 +118,9 @@ def test_blocks_of_degrees_in_any_unit(solver, budget, name, best):
     assert (min(degrees) if name == "max_min" else sum(degrees) / 2) == approx(best, abs=1e-5)
 
 
-def test_a_block_that_default_tolerances_blur_warns(caplog):
-    m = cover([8.6, 2.7, 1e10], [7, 5, 50], 8)
+@pytest.mark.parametrize("costs", [[8.6, 2.7, 1e10], [1e7 + 0.72, 1e7 + 0.31, 1e7 + 0.12]])
+def test_a_block_that_default_tolerances_blur_warns(costs, caplog):
+    m = cover(costs, [7, 5, 50], 8)
     m.size = goal(weighted([1, 2, 3], m))
     transform(m, "max_min")
     assert "'cost'" in caplog.text and "default tolerances" in caplog.text

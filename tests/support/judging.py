@@ -357,6 +357,8 @@ ROUTES = {
 
 def judge(case, route, solver):
     """The verdict (right, unproven, error, endless or wrong) and why. None if it does not apply."""
+    if any(abs(bound * case.unit) >= 10**20 for _, bound in case.rows):
+        return None  # Such a bound counts as infinite.
     logging.getLogger("pyomo").setLevel(logging.CRITICAL)
     start, verdict, warnings = time.monotonic(), ("right", ""), io.StringIO()
     try:
