@@ -14,6 +14,7 @@ NETLIB = (  # noqa: SIM905
     "afiro adlittle blend sc50a sc105 kb2 share2b israel stocfor1 boeing2 capri e226 scrs8 shell "
     "stair etamacro perold 25fv47"
 ).split()
+MIPLIB = "p0033 flugpl egout gt2 lseu rgn gen dcmulti bell5 p0282 p0548 vpm1".split()  # noqa: SIM905
 
 
 def data_folder():
@@ -26,12 +27,19 @@ def table(name):
         return list(csv.DictReader(file))
 
 
-def netlib(name, constant_denominator=None):
-    """Minimise c·x / (1 + the sum of the non-negative columns), or c·x / a constant."""
+def mps(name):
+    """A problem of Netlib or MIPLIB, as HiGHS holds it."""
+    file = f"miplib/{name}.mps.gz" if name in MIPLIB else f"netlib/{name}.mps"
     reader = highspy.Highs()
     reader.setOptionValue("output_flag", False)
-    reader.readModel(str(data_folder() / "netlib" / f"{name}.mps"))
-    lp = reader.getLp()
+    if reader.readModel(str(data_folder() / file)) == highspy.HighsStatus.kError:
+        raise OSError(f"cannot read {file} in {data_folder()}")
+    return reader.getLp()
+
+
+def netlib(name, constant_denominator=None):
+    """Minimise c·x / (1 + the sum of the non-negative columns), or c·x / a constant."""
+    lp = mps(name)
     lower, upper = list(lp.col_lower_), list(lp.col_upper_)
     starts, rows, values = map(
         list, (lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_)
