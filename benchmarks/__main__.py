@@ -5,9 +5,9 @@ import platform
 import sys
 from importlib.metadata import version
 
-from benchmarks import growth, real_shapes, speed, wrong_answers
+from benchmarks import growth, real_shapes, same_answer, speed, wrong_answers
 
-JOBS = {**real_shapes.JOBS, **speed.JOBS, **growth.JOBS, **wrong_answers.JOBS}
+JOBS = {**real_shapes.JOBS, **speed.JOBS, **growth.JOBS, **wrong_answers.JOBS, **same_answer.JOBS}
 
 
 def main():
