@@ -16,8 +16,9 @@ from pyomo_fuzzyfrac.formulating.ordered_sets import with_ordered_sets
 from pyomo_fuzzyfrac.formulating.signs import Oriented, orient
 from pyomo_fuzzyfrac.numeric.criteria import Goal, Ratio, Side
 from pyomo_fuzzyfrac.numeric.forms import Form
-from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
+from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
 from pyomo_fuzzyfrac.numeric.problem import Denominator, Objective, Problem
+from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.numeric.scaling import variable_scales
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
 from pyomo_fuzzyfrac.reading.coefficients import number

@@ -9,7 +9,8 @@ from typing import Any
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.formulating.columns import Columns
 from pyomo_fuzzyfrac.numeric.forms import Form, total
-from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
+from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
+from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.reading.affine import Affine
 
 

@@ -8,7 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from pyomo_fuzzyfrac.numeric.forms import Form
-from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
+from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
+from pyomo_fuzzyfrac.numeric.rows import Row
 
 #: A coefficient is left as it is unless it is this many times what is needed.
 _EXCESSIVE = 100

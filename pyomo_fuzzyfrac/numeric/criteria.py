@@ -11,7 +11,8 @@ from functools import cached_property
 from pyomo_fuzzyfrac.fuzzy.corners import extreme_corner
 from pyomo_fuzzyfrac.fuzzy.memberships import Linear, Membership
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector
-from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
+from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
+from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.tolerances import FEASIBLE, LOOSEST, ROUNDING, STRIDE
 
 #: A progress this far below zero is beyond the limit, and not just a solver's rounding.

@@ -2,59 +2,16 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from pyomo_fuzzyfrac.numeric.forms import Form, Indices, Mask, Vector, common_step, total
+from pyomo_fuzzyfrac.numeric.forms import Form, Mask, Vector, common_step, total
+from pyomo_fuzzyfrac.numeric.rows import Matrix, Row, receding
 from pyomo_fuzzyfrac.tolerances import NOISE, ROUNDED, ROUNDING, STRIDE
-
-
-@dataclass(eq=False, slots=True)
-class Row:
-    """lower ≤ form ≤ upper."""
-
-    form: Form
-    lower: float = 0.0
-    upper: float = math.inf
-    #: For a row in integers, a difference in its value that matters. Zero if that is not known.
-    resolution: float = 0.0
-
-
-class Matrix:
-    """Rows in coordinate form, with their constants moved into their bounds."""
-
-    def __init__(self, rows: Sequence[Row]) -> None:
-        self.count = len(rows)
-        forms = [row.form for row in rows] or [Form()]
-        self.columns: Indices = np.concatenate([form.columns for form in forms])
-        self.coefficients: Vector = np.concatenate([form.coefficients for form in forms])
-        self.owners = np.repeat(np.arange(len(forms)), [form.columns.size for form in forms])
-        self.lower = np.array([row.lower - row.form.constant for row in rows], dtype=float)
-        self.upper = np.array([row.upper - row.form.constant for row in rows], dtype=float)
-
-    @property
-    def extents(self) -> Iterator[tuple[int, int]]:
-        """Where each row's entries begin and end."""
-        return pairwise(np.searchsorted(self.owners, np.arange(self.count + 1)).tolist())
-
-    def row_sums(self, entries: Vector) -> Vector:
-        """Each row's sum of a value per entry."""
-        return np.bincount(self.owners, entries, minlength=self.count).astype(float)
-
-    def term_range(self, scale: Vector, counted: Mask | None = None) -> tuple[Vector, Vector]:
-        """Each row's smallest and largest term at the size `scale`. Zero for an empty row."""
-        kept = slice(None) if counted is None else counted[self.columns]
-        sizes = np.abs(self.coefficients[kept]) * scale[self.columns[kept]]
-        smallest, largest = np.full(self.count, np.inf), np.zeros(self.count)
-        np.minimum.at(smallest, self.owners[kept], sizes)
-        np.maximum.at(largest, self.owners[kept], sizes)
-        return np.minimum(smallest, largest), largest
 
 
 @dataclass(frozen=True, eq=False)
@@ -211,15 +168,6 @@ def _substituted(form: Form, definitions: dict[int, Form]) -> Form:
     terms = zip(form.columns.tolist(), form.coefficients.tolist())
     swaps = [(definitions[j] - Form.of_column(j)) * c for j, c in terms if j in definitions]
     return total([form, *swaps])
-
-
-def receding(rows: Sequence[Row]) -> list[Row]:
-    """The rows that a direction must meet to keep the given ones for ever."""
-    return [
-        Row(row.form.without_constant(), *(s if math.isinf(s) else 0.0 for s in sides))
-        for row in rows
-        for sides in [(row.lower, row.upper)]
-    ]
 
 
 def _propagate(

@@ -10,8 +10,9 @@ import numpy as np
 
 from pyomo_fuzzyfrac.numeric.criteria import Goal, Ratio
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector
-from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
+from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
 from pyomo_fuzzyfrac.numeric.problem import Denominator, Problem
+from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.numeric.verifying import Verifier, polished, snapped
 from pyomo_fuzzyfrac.tolerances import FEASIBLE
 

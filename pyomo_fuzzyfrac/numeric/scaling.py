@@ -10,7 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from pyomo_fuzzyfrac.numeric.forms import Form, Indices, Mask, Vector
-from pyomo_fuzzyfrac.numeric.polyhedron import Matrix, Polyhedron, Row
+from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
+from pyomo_fuzzyfrac.numeric.rows import Matrix, Row
 from pyomo_fuzzyfrac.tolerances import LOOSEST, NOISE, RESOLVED, TINY, VANISHING
 
 

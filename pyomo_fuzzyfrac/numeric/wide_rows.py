@@ -9,26 +9,18 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from pyomo_fuzzyfrac.numeric.forms import Form, Mask, Vector
-from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
+from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
 from pyomo_fuzzyfrac.numeric.query import Query, box_of, with_helpers
+from pyomo_fuzzyfrac.numeric.rows import Row, surpluses
 from pyomo_fuzzyfrac.tolerances import FEASIBLE, LOOSEST, RESOLVED, ROUNDED, ROUNDING, STRIDE
 
 #: The spread of a row's terms from which it is worth a second look.
 _WIDE = RESOLVED / 10
-
-
-def surpluses(row: Row) -> Iterator[Form]:
-    """For each side of the row, the form that must not be negative."""
-    if math.isfinite(row.lower):
-        yield row.form - row.lower
-    if math.isfinite(row.upper):
-        yield -row.form + row.upper
 
 
 def loosened(region: Polyhedron) -> Polyhedron:

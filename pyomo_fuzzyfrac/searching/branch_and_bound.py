@@ -12,8 +12,8 @@ from itertools import count
 import numpy as np
 
 from pyomo_fuzzyfrac.numeric.forms import Vector
-from pyomo_fuzzyfrac.numeric.polyhedron import Row
 from pyomo_fuzzyfrac.numeric.query import Gap, Query, Solution
+from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.relaxation import Box, GoalSum, Relaxation, Term
 from pyomo_fuzzyfrac.searching.search import Incumbent, Search

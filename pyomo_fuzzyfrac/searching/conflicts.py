@@ -8,8 +8,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from pyomo_fuzzyfrac.numeric.forms import Form
-from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
+from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
 from pyomo_fuzzyfrac.numeric.problem import Denominator, Problem
+from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.searching.farkas import contradiction, is_only_combination
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.solvers.backend import Backend

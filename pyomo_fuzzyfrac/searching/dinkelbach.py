@@ -11,8 +11,8 @@ from dataclasses import replace
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.numeric.criteria import Ratio, reaching
 from pyomo_fuzzyfrac.numeric.forms import Vector
-from pyomo_fuzzyfrac.numeric.polyhedron import Row, receding
 from pyomo_fuzzyfrac.numeric.query import INFEASIBLE, NO_GAP, UNBOUNDED, Gap, Query, Solution
+from pyomo_fuzzyfrac.numeric.rows import Row, receding
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.solvers.backend import Stopped

@@ -9,8 +9,8 @@ from functools import cached_property
 
 from pyomo_fuzzyfrac.numeric.criteria import Criterion, Goal, Ratio, holding
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector, total
-from pyomo_fuzzyfrac.numeric.polyhedron import Row
 from pyomo_fuzzyfrac.numeric.query import Gap, Query, Solution
+from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.optimizing import maximize
 from pyomo_fuzzyfrac.searching.search import Search

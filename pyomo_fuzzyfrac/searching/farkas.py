@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector, total
-from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
+from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
 from pyomo_fuzzyfrac.numeric.query import Query
+from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.numeric.scaling import row_divisors
 from pyomo_fuzzyfrac.solvers.backend import Backend, NoDuals
 from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver, Unsettled

@@ -9,9 +9,9 @@ from dataclasses import replace
 from pyomo_fuzzyfrac.fuzzy.memberships import Linear
 from pyomo_fuzzyfrac.numeric.criteria import Goal
 from pyomo_fuzzyfrac.numeric.forms import Vector, total
-from pyomo_fuzzyfrac.numeric.polyhedron import Row
 from pyomo_fuzzyfrac.numeric.projection import Projection
 from pyomo_fuzzyfrac.numeric.query import Solution
+from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.branch_and_bound import Tree
 from pyomo_fuzzyfrac.searching.efficiency import is_in_scale

@@ -10,8 +10,8 @@ import numpy as np
 
 from pyomo_fuzzyfrac.numeric.criteria import Criterion, Ratio, holding
 from pyomo_fuzzyfrac.numeric.forms import Vector, total
-from pyomo_fuzzyfrac.numeric.polyhedron import Row
 from pyomo_fuzzyfrac.numeric.query import Query, Solution
+from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.searching.dinkelbach import maximize_ratio
 from pyomo_fuzzyfrac.searching.level_problem import maximize_least
 from pyomo_fuzzyfrac.searching.search import Search

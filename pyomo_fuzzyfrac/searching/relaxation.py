@@ -17,8 +17,8 @@ import numpy as np
 from pyomo_fuzzyfrac.fuzzy.memberships import Linear
 from pyomo_fuzzyfrac.numeric.criteria import Goal, Ratio, Side
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector, total
-from pyomo_fuzzyfrac.numeric.polyhedron import Row
 from pyomo_fuzzyfrac.numeric.query import Query
+from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.tolerances import STRIDE
 

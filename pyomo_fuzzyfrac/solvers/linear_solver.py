@@ -11,7 +11,7 @@ import numpy as np
 
 from pyomo_fuzzyfrac.errors import SolverError
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector
-from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row, receding
+from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
 from pyomo_fuzzyfrac.numeric.query import (
     INFEASIBLE,
     NO_GAP,
@@ -22,6 +22,7 @@ from pyomo_fuzzyfrac.numeric.query import (
     with_helpers,
     without_kinks,
 )
+from pyomo_fuzzyfrac.numeric.rows import Row, receding
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.numeric.verifying import Verifier, polished, snapped
 from pyomo_fuzzyfrac.numeric.wide_rows import Rewriter, loosened

@@ -11,8 +11,9 @@ from dataclasses import replace
 import numpy as np
 
 from pyomo_fuzzyfrac.numeric.forms import Form, Mask, Vector
-from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
+from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
 from pyomo_fuzzyfrac.numeric.query import Query, Solution, with_helpers, without_kinks
+from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.solvers.backend import Backend, Stopped
 from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver
 from pyomo_fuzzyfrac.tolerances import NOISE, ROUNDED

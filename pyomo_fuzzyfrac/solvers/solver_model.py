@@ -21,8 +21,9 @@ from pyomo.core.expr.relational_expr import (
 
 from pyomo_fuzzyfrac.fuzzy.numbers import is_number
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector
-from pyomo_fuzzyfrac.numeric.polyhedron import Matrix, Polyhedron, Row
+from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
 from pyomo_fuzzyfrac.numeric.query import Gap, Query, with_helpers
+from pyomo_fuzzyfrac.numeric.rows import Matrix, Row
 from pyomo_fuzzyfrac.numeric.scaling import power_of_ten, row_divisors
 from pyomo_fuzzyfrac.solvers.backend import Backend
 from pyomo_fuzzyfrac.solvers.families.base import Request, Verdict

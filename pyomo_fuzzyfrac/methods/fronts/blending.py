@@ -8,8 +8,9 @@ import numpy as np
 
 from pyomo_fuzzyfrac.numeric.criteria import Goal, Least, Ratio, Side
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector
-from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
+from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
 from pyomo_fuzzyfrac.numeric.problem import Problem
+from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.searching.fairness import raise_in_turn
 from pyomo_fuzzyfrac.searching.optimizing import maximize
 from pyomo_fuzzyfrac.searching.search import Search

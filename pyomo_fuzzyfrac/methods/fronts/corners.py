@@ -17,8 +17,8 @@ from pyomo_fuzzyfrac.methods.fronts.probing import ProbeResult
 from pyomo_fuzzyfrac.methods.fronts.sweep import Sweep
 from pyomo_fuzzyfrac.numeric.criteria import Ratio, holding
 from pyomo_fuzzyfrac.numeric.forms import Vector, total
-from pyomo_fuzzyfrac.numeric.polyhedron import Row
 from pyomo_fuzzyfrac.numeric.query import Query, Solution
+from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.endings import NoPlan
 from pyomo_fuzzyfrac.tolerances import NOISE, ROUNDED

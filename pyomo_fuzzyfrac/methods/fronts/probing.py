@@ -10,9 +10,10 @@ import numpy as np
 
 from pyomo_fuzzyfrac.numeric.criteria import Criterion, Least, Ratio, reaching
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector, total
-from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron, Row
+from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
 from pyomo_fuzzyfrac.numeric.problem import Problem
 from pyomo_fuzzyfrac.numeric.query import Solution
+from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.efficiency import restore
 from pyomo_fuzzyfrac.searching.optimizing import maximize, maximize_in_order
