@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import chain
 from typing import Any, TypeVar
 
@@ -159,14 +160,15 @@ def _row(data: Any, position: int) -> RowRecord:
         lower, body, upper = data._sides() if soft else data.to_bounded_expression()
     except ValueError as error:
         raise ModelError(f"{error} Write '{label(data)}' as two constraints.") from None
+    row = RowRecord(
+        component=data,
+        body=_read(read_quotient, body, data),
+        expression=body,
+        lower=lower,
+        upper=upper,
+    )
     if not soft:
-        return RowRecord(
-            component=data,
-            body=_read(read_quotient, body, data),
-            expression=body,
-            lower=lower,
-            upper=upper,
-        )
+        return row
     preference = _preference(data, position)
     below, above = data._tolerances()
     # Pyomo stores a >= b as b <= a, so here the user's "below" and "above" cannot be told.
@@ -176,12 +178,4 @@ def _row(data: Any, position: int) -> RowRecord:
             f"'{label(data)}' has variables on both sides, so a (below, above) pair is "
             "ambiguous. Give its tolerance as one number."
         )
-    return RowRecord(
-        component=data,
-        body=_read(read_quotient, body, data),
-        expression=body,
-        lower=lower,
-        upper=upper,
-        tolerances=(below, above),
-        preference=preference,
-    )
+    return replace(row, tolerances=(below, above), preference=preference)
