@@ -9,6 +9,7 @@ from typing import Any
 
 from pyomo_fuzzyfrac.errors import DenominatorError, ModelError
 from pyomo_fuzzyfrac.fuzzy.leaf import FuzzyLeaf
+from pyomo_fuzzyfrac.tolerances import LAST_PLACE
 
 Ends = tuple[float, float]
 Corners = tuple[float, float, float, float]
@@ -38,6 +39,12 @@ def _operator(name: str, compute: Callable[[FuzzyNumber, FuzzyNumber], FuzzyNumb
         return symbolic(self, other)
 
     return apply
+
+
+def between(start: float, end: float, share: float) -> float:
+    """The value a share of the way from `start` to `end`. It is 0 where they cancel."""
+    value = start + share * (end - start)
+    return 0.0 if abs(value) < LAST_PLACE * min(abs(start), abs(end)) else value
 
 
 class FuzzyNumber(FuzzyLeaf):
@@ -152,7 +159,7 @@ class StraightNumber(FuzzyNumber):
         a, b, c, d = self._corners
         if alpha == 1:
             return b, c
-        return min(a + alpha * (b - a), b), max(d - alpha * (d - c), c)
+        return min(between(a, b, alpha), b), max(between(d, c, alpha), c)
 
     def membership(self, value: float) -> float:
         a, b, c, d = self._corners

@@ -9,7 +9,7 @@ from typing import Any
 
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.fuzzy.folding import Fold
-from pyomo_fuzzyfrac.fuzzy.numbers import Ends, FuzzyNumber, checked_alpha, is_number
+from pyomo_fuzzyfrac.fuzzy.numbers import Ends, FuzzyNumber, between, checked_alpha, is_number
 from pyomo_fuzzyfrac.fuzzy.rankings import expected_interval
 from pyomo_fuzzyfrac.reading.coefficients import alpha_ends, cut_ends
 from pyomo_fuzzyfrac.reading.cuts import Cutter
@@ -54,7 +54,7 @@ class ExpectedInterval(_Confidence):
             low, high = expected_interval(number)
             if inset == 0.5:
                 return (low + high) / 2, (low + high) / 2
-            return low + inset * (high - low), high - inset * (high - low)
+            return between(low, high, inset), between(high, low, inset)
 
         return cut_ends(interval, is_cut=False), "certain" if degree > 0.5 else "possible"
 
