@@ -66,6 +66,11 @@ def _narrow_to_kind(
     """Keep only the earliest kinds that conflict, and give the advice that follows from that."""
     sources = conditions.sources
     kinds = sorted({Kind.CONSTRAINT, *(source.kind for source in sources.values())} - {Kind.BOUND})
+    if Kind.LIMIT in kinds and len(kinds) > 2:
+        # The signs of denominators were proven within the limits, and mean nothing if those fail.
+        linear = [c for c, s in sources.items() if s.kind is not Kind.RATIO and not c.denominators]
+        if narrowing.conflict(linear):
+            sources, kinds = {c: sources[c] for c in linear}, [Kind.CONSTRAINT, Kind.LIMIT]
     for kind in kinds:
         kept = [condition for condition, source in sources.items() if source.kind <= kind]
         if kind is kinds[-1] or narrowing.conflict(kept):

@@ -66,7 +66,9 @@ def least(form: Form, linear_solver: LinearSolver, exact: bool = False) -> float
 def _sign(low: Form, high: Form, linear_solver: LinearSolver, name: str) -> tuple[int, float]:
     """The sign of a denominator that lies between two forms, and a floor under its size."""
     tries = [(1, low), (-1, -high)]
-    if high.extremes(*linear_solver.region.box)[1] <= 0:
+    region = linear_solver.region
+    # On an empty region every sign can be proven, so the declared bounds have the first word.
+    if low.extremes(region.lower, region.upper)[0] < 0 and high.extremes(*region.box)[1] <= 0:
         tries.reverse()
     if low.is_constant and high.is_constant and low.constant * high.constant == 0:
         raise DenominatorError(f"The denominator of '{name}' is zero. Give it another value.")
