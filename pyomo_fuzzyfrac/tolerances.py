@@ -40,5 +40,13 @@ WIDEST_ROW = STRIDE / ROUNDING
 DEGREE = NOISE
 #: Degree, or share of the value. The default gap of a global search, as MILP solvers have it.
 GLOBAL_GAP = LOOSEST
+#: In the user's units. A value this small may be what rounding left of a zero, as in sin(π).
+SPECK = ROUNDING
+#: Factor. A limit this many times a variable's typical size is too far out to show to a solver.
+HORIZON = RESOLVED
+#: Factor. From this many times its row's other terms, integer tolerances leak through an M.
+BIG_M = 10 * STRIDE
+#: Factor. From this many times, they let the whole of those terms through.
+UNUSABLE_M = 10 * RESOLVED
 #: In any unit. Stands in for a size of zero that is divided by.
 TINY = 1e-300

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -15,8 +15,7 @@ from pyomo_fuzzyfrac.reading.records import Reading, RowRecord
 from pyomo_fuzzyfrac.reading.steps import Step, steps_of
 from pyomo_fuzzyfrac.reading.treatments import Rank, Treatment
 from pyomo_fuzzyfrac.searching.endings import MethodResult, NoPlan, imprecision
-from pyomo_fuzzyfrac.solvers.backend import Backend, Stopped
-from pyomo_fuzzyfrac.solvers.linear_solver import Imprecise
+from pyomo_fuzzyfrac.solvers.backend import Backend, Imprecise, Stopped
 from pyomo_fuzzyfrac.transformations.staleness import require_current
 
 #: What ends a call early with the answer so far.
@@ -61,10 +60,14 @@ class Call:
         return self.formulate_crisp(self.treatment._apply(reading), is_priced=is_priced)
 
     def formulate_crisp(
-        self, reading: Reading, stretch: float = 1.0, is_priced: bool = False
+        self,
+        reading: Reading,
+        stretch: float = 1.0,
+        is_priced: bool = False,
+        aims: Mapping[str, Sequence[float]] | None = None,
     ) -> Formulation:
         """The numeric problem of a reading that is crisp already."""
-        self._formulation = Formulation(reading, self.backend, stretch, is_priced)
+        self._formulation = Formulation(reading, self.backend, stretch, is_priced, aims)
         return self._formulation
 
     def explain(self, ending: NoPlan) -> MethodResult:

@@ -73,7 +73,9 @@ def pareto_front(
     total = None if grid or isinstance(points, str) else points
     with progress_bar(progress, total if len(names) == 2 else None, "points") as bar:
         try:
-            formulation = call.formulate_crisp(reading)
+            formulation = call.formulate_crisp(
+                reading, aims={names[k]: own for k, own in grid.items()}
+            )
             sweep = Sweep(Search(formulation.problem, call.backend), executor, bar.update)
             if grid:
                 found, message = _at_levels(sweep, first, grid)

@@ -9,7 +9,8 @@ import numpy as np
 from pyomo_fuzzyfrac.formulating.formulation import Formulation, row_bounds
 from pyomo_fuzzyfrac.formulating.ordered_sets import members_in_order
 from pyomo_fuzzyfrac.numeric.forms import Vector
-from pyomo_fuzzyfrac.numeric.verifying import Verifier, polished, snapped
+from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
+from pyomo_fuzzyfrac.numeric.verifying import mended
 from pyomo_fuzzyfrac.reading.coefficients import number
 from pyomo_fuzzyfrac.reading.records import RowRecord
 from pyomo_fuzzyfrac.searching.search import Search
@@ -38,25 +39,20 @@ def violations(formulation: Formulation, search: Search, x: Vector) -> dict[str,
     """
     region, found = formulation.problem.region, {}
     variables = formulation.columns.variables
-    outside = np.maximum(region.lower - x, x - region.upper)
-    outside[outside <= ROUNDED * (np.abs(x) + region.scale) * ~region.integer] = 0.0
-    fractional = np.abs(x - np.round(x)) * region.integer
-    amounts = np.maximum(outside, fractional)
-    amounts[region.integer & (amounts <= 10 * ROUNDED)] = 0.0
-    for column in np.flatnonzero(amounts[: len(variables)]).tolist():
+    plan = _as_meant(region, x)
+    outside = np.maximum(region.lower - plan, plan - region.upper)
+    amounts = np.maximum(outside, np.abs(plan - np.round(plan)) * region.integer)
+    for column in np.flatnonzero(amounts[: len(variables)] > 0).tolist():
         found[variables[column].name] = float(amounts[column])
 
     found |= formulation.columns.misfixed
 
-    rounded = np.where(region.integer & (amounts == 0), np.round(x), x)
-    verifier = Verifier(region)
-    below, above, _ = verifier.overshoot(rounded)
-    for index in np.flatnonzero(verifier.violations(rounded) > ROUNDED).tolist():
+    misses = region.check.misses(plan, ROUNDED)
+    for index in np.flatnonzero(misses).tolist():
         record = formulation.row_sources.get(index)
         if record is not None:
-            excess = float(max(below[index], above[index]))
             found[record.name] = (
-                _ratio_excess(formulation, record, x) if record.is_ratio else excess
+                _ratio_excess(formulation, record, x) if record.is_ratio else float(misses[index])
             )
 
     for ordered_set in formulation.reading.ordered_sets:
@@ -68,6 +64,17 @@ def violations(formulation: Formulation, search: Search, x: Vector) -> dict[str,
     return found | {known.owner: math.inf for known in (*zero, *search.vanishing(x))}
 
 
+def _as_meant(region: Polyhedron, x: Vector) -> Vector:
+    """The plan without the noise that a solver leaves on integers, on bounds and on zeros."""
+    noise, whole, inside = region.check.noise(x), np.round(x), x.clip(region.lower, region.upper)
+    is_noise = np.abs(x - inside) <= ROUNDED * np.abs(inside) + noise
+    x = np.where(is_noise & ~region.integer, inside, x)
+    x = np.where(region.integer & (np.abs(x - whole) <= 10 * ROUNDED), whole, x)
+    return region.check.without_specks(
+        x, noise * (region.lower <= 0) * (region.upper >= 0), ROUNDED
+    )
+
+
 def _ratio_excess(formulation: Formulation, record: RowRecord, x: Vector) -> float:
     value = formulation.ratios[record].value(x)
     lower, upper = row_bounds(record, stretch=1.0)
@@ -75,5 +82,6 @@ def _ratio_excess(formulation: Formulation, record: RowRecord, x: Vector) -> flo
 
 
 def cleaned(search: Search, x: Vector) -> Vector:
-    """A point that passed the audit, with its rounding errors removed as far as they can be."""
-    return polished(snapped(x, search.region), [Verifier(search.region)])
+    """A point from outside, with its rounding errors removed as far as they can be."""
+    found = mended(x, [search.region])
+    return _as_meant(search.region, x) if found is None else found

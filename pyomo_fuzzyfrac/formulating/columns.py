@@ -76,6 +76,9 @@ class Columns:
         made = [
             Form(columns[a:b], coefficients[a:b], c) for (a, b), c in zip(edges, constants.tolist())
         ]
+        bulk = np.bincount(places[fixed], np.abs(terms) * (terms % 1 > 0), len(affines))
+        for place in np.flatnonzero(bulk).tolist():  # Fixed values were rounded too.
+            made[place].cancelled = Form(constant=float(bulk[place]))
         # A form that is known already stays the same object.
         return list(map(self._forms.setdefault, affines, made))
 

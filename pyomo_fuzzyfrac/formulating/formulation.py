@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -14,12 +14,14 @@ from pyomo_fuzzyfrac.errors import DenominatorError, ModelError
 from pyomo_fuzzyfrac.formulating.columns import Columns
 from pyomo_fuzzyfrac.formulating.ordered_sets import with_ordered_sets
 from pyomo_fuzzyfrac.formulating.signs import Oriented, orient
+from pyomo_fuzzyfrac.numeric.big_m import SwitchedRow, switched_rows
 from pyomo_fuzzyfrac.numeric.criteria import Goal, Ratio, Side
 from pyomo_fuzzyfrac.numeric.forms import Form
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
 from pyomo_fuzzyfrac.numeric.problem import Denominator, Objective, Problem
+from pyomo_fuzzyfrac.numeric.rounded_terms import without_rounding
 from pyomo_fuzzyfrac.numeric.rows import Row
-from pyomo_fuzzyfrac.numeric.scaling import variable_scales
+from pyomo_fuzzyfrac.numeric.units import guess_units
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
 from pyomo_fuzzyfrac.reading.coefficients import number
 from pyomo_fuzzyfrac.reading.exact_ends import UPPER
@@ -63,12 +65,17 @@ class Formulation:
     """A Problem, with what ties it to the records and variables that it came from."""
 
     def __init__(
-        self, reading: Reading, backend: Backend, stretch: float = 1.0, is_priced: bool = False
+        self,
+        reading: Reading,
+        backend: Backend,
+        stretch: float = 1.0,
+        is_priced: bool = False,
+        aims: Mapping[str, Sequence[float]] | None = None,
     ) -> None:
         """Soft constraints may be broken by `stretch` times their tolerance.
 
         Only where goals count by price and not by degree may an objective be a sum of ratios, and
-        a tolerance infinite.
+        a tolerance infinite. `aims` has further values that objectives will be held at, by name.
         """
         if not is_priced or any(o.is_summand and o.limit is not None for o in reading.objectives):
             reading.require_no_sum()
@@ -78,7 +85,7 @@ class Formulation:
                     f"The tolerance of '{row.name}' is infinite, which gives it no degree. Give a "
                     "finite one, or solve by WeightedSum(), which prices the violation."
                 )
-        self.reading = reading
+        self.reading, self._aims = reading, aims or {}
         #: Each record over a positive denominator, and as a numeric ratio.
         self.oriented = _OnDemand(lambda row: Oriented(row.quotient, floor=1.0))
         self.ratios = _OnDemand(lambda row: Ratio(self.columns.form(row.quotient.numerator, row)))
@@ -119,14 +126,34 @@ class Formulation:
         forms = columns.forms([row.quotient.numerator for row in linear], linear)
         rows = [Row(form, *row_bounds(row, self.stretch)) for form, row in zip(forms, linear)]
         self.row_sources = {k: row for k, row in enumerate(linear) if not row.is_definition}
-        rest = [*reading.objectives, *(row for row in reading.rows if row.is_ratio)]
-        others = [columns.form(form, record) for record in rest for form in record.body.forms]
         unit = np.ones(columns.lower.size)
-        region = Polyhedron(columns.lower, columns.upper, columns.integer, unit, rows)
-        region.scale[:] = variable_scales(region, others)  # In place, to keep the region's caches.
+        region = without_rounding(
+            Polyhedron(columns.lower, columns.upper, columns.integer, unit, rows)
+        )
+        region = region.with_units(guess_units(region, *self._goals_and_levels()))
         region, owners = with_ordered_sets(region, self.reading.ordered_sets, columns)
         self.set_sources = dict(enumerate(owners, len(rows)))
         return region
+
+    def _goals_and_levels(self) -> tuple[list[Form], list[Form]]:
+        """The linear objectives, and the forms whose constants tell the size of a plan."""
+        reading, goals, levels = self.reading, [], []
+        rows = (row for row in reading.rows if row.is_ratio or row.tolerances)
+        for record in (*reading.objectives, *rows):
+            forms = [self.columns.form(form, record) for form in record.body.forms]
+            if record.is_ratio:
+                levels += forms
+                continue
+            if isinstance(record, RowRecord):
+                aims = [*row_bounds(record)]
+            else:
+                assert isinstance(record, ObjectiveRecord)
+                aims = [number(aim) for aim in (record.target, record.limit) if aim is not None]
+                aims += self._aims.get(record.name, ())
+                goals += forms
+            finite = (aim for aim in aims if math.isfinite(aim))
+            levels += [forms[0].shifted(-aim) for aim in sorted(finite, key=abs)[:2]]
+        return goals, levels
 
     def _add_ratio_rows(self, pending: Sequence[RowRecord]) -> None:
         """One ratio row may be what keeps another's denominator to one sign, so go in rounds."""
@@ -210,9 +237,13 @@ class Formulation:
     def _refuse_wide_rows(self) -> None:
         region = self.linear_solver.region
         smallest, largest = region.matrix.term_range(region.scale)
-        for index in np.flatnonzero(largest > WIDEST_ROW * smallest).tolist():
-            if index in self.row_sources:
-                sizes = np.abs(region.rows[index].form.coefficients)
+        is_wide = (largest > WIDEST_ROW * smallest) & (smallest > 0)
+        switched = switched_rows(region) if is_wide.any() else {}
+        for index in np.flatnonzero(is_wide).tolist():
+            sizes = np.abs(region.rows[index].form.coefficients)
+            is_big_m = any(isinstance(side, SwitchedRow) for side in switched.get(index, ()))
+            is_wide_as_written = sizes.max() > WIDEST_ROW * sizes.min()
+            if index in self.row_sources and is_wide_as_written and not is_big_m:
                 raise ModelError(
                     f"The coefficients of '{self.row_sources[index].name}' run from "
                     f"{sizes.min():.3g} to {sizes.max():.3g}, and no choice of units brings them "

@@ -13,7 +13,8 @@ from pyomo_fuzzyfrac.numeric.projection import Projection
 from pyomo_fuzzyfrac.numeric.query import Query
 from pyomo_fuzzyfrac.searching.endings import MethodResult
 from pyomo_fuzzyfrac.searching.search import Search
-from pyomo_fuzzyfrac.solvers.linear_solver import Imprecise, LinearSolver
+from pyomo_fuzzyfrac.solvers.backend import Imprecise
+from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver
 from pyomo_fuzzyfrac.tolerances import NOISE
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -74,6 +74,14 @@ class Form:
     def part(self, kept: Mask) -> Form:
         """The terms that a mask over its own entries keeps, without the constant."""
         return Form(self.columns[kept], self.coefficients[kept])
+
+    def at(self, known: Mask, x: Vector) -> Form:
+        """The form with the `known` variables replaced by their values in `x`."""
+        is_known = known[self.columns]
+        if not is_known.any():
+            return self
+        free = replace(self.part(~is_known), constant=self.constant, cancelled=self.cancelled)
+        return free + Form(constant=self.part(is_known)(x))
 
     def extremes(self, lower: Vector, upper: Vector) -> tuple[float, float]:
         """The least and the greatest value over a box."""

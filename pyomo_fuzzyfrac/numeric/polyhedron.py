@@ -9,9 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from pyomo_fuzzyfrac.numeric.feasibility import Check
 from pyomo_fuzzyfrac.numeric.forms import Form, Mask, Vector, common_step, total
+from pyomo_fuzzyfrac.numeric.residuals import Residuals
 from pyomo_fuzzyfrac.numeric.rows import Matrix, Row, receding
-from pyomo_fuzzyfrac.tolerances import NOISE, ROUNDED, ROUNDING, STRIDE
+from pyomo_fuzzyfrac.tolerances import LAST_PLACE, NOISE, ROUNDED, ROUNDING, STRIDE
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +40,21 @@ class Polyhedron:
     def matrix(self) -> Matrix:
         """The rows as arrays."""
         return Matrix(self.rows)
+
+    @cached_property
+    def exact(self) -> Mask:
+        """The variables whose values have no error: integers, and those that their bounds fix."""
+        return self.integer | (self.lower == self.upper)
+
+    @cached_property
+    def check(self) -> Check:
+        """What tells whether a plan meets the rows."""
+        return Check(self.rows, self.matrix, self.exact)
+
+    @cached_property
+    def residuals(self) -> Residuals:
+        """What measures a point's distance from the rows."""
+        return Residuals(self.rows, self.matrix, self.integer, self.scale)
 
     @cached_property
     def box(self) -> tuple[Vector, Vector]:
@@ -68,6 +85,16 @@ class Polyhedron:
     def relaxed(self) -> Polyhedron:
         """This set without integrality."""
         return self._with(integer=np.zeros(self.size, dtype=bool))
+
+    def with_bounds(self, lower: Vector, upper: Vector) -> Polyhedron:
+        """This set with other bounds."""
+        return self._with(lower=lower, upper=upper)
+
+    def with_units(self, scale: Vector) -> Polyhedron:
+        """This set with other typical sizes."""
+        copy = self._with(scale=scale)
+        vars(copy)["box"] = self.box
+        return copy
 
     def _with(self, **changes: Any) -> Polyhedron:
         """A copy with the same rows, and so the same matrix."""
@@ -187,9 +214,8 @@ def _propagate(
         )
         usable = endless_counts == endless
         # The margin keeps rounding in the sums from cutting off a feasible point.
-        implied = (
-            limits[owners] - (sums - least) + ROUNDING * (sizes - np.abs(least))
-        ) / coefficients
+        margin = ROUNDING * (sizes - np.abs(least)) + LAST_PLACE * np.abs(least)
+        implied = (limits[owners] - (sums - least) + margin) / coefficients
         caps, floors = usable & (coefficients > 0), usable & (coefficients < 0)
         np.minimum.at(new_upper, columns[caps], implied[caps])
         np.maximum.at(new_lower, columns[floors], implied[floors])

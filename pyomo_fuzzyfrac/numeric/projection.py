@@ -13,8 +13,7 @@ from pyomo_fuzzyfrac.numeric.forms import Form, Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
 from pyomo_fuzzyfrac.numeric.problem import Denominator, Problem
 from pyomo_fuzzyfrac.numeric.rows import Row
-from pyomo_fuzzyfrac.numeric.verifying import Verifier, polished, snapped
-from pyomo_fuzzyfrac.tolerances import FEASIBLE
+from pyomo_fuzzyfrac.numeric.verifying import mended
 
 
 class Projection:
@@ -81,6 +80,4 @@ class Projection:
         """The original point that (y, t) stands for, if it stands for a feasible one."""
         if point is None or point[-1] <= 0:
             return None
-        verifier = Verifier(self._original)
-        x = polished(snapped(point[:-1] / point[-1], self._original), [verifier])
-        return x if (verifier.violations(x) <= FEASIBLE).all() else None
+        return mended(point[:-1] / point[-1], [self._original])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -43,6 +44,22 @@ class Matrix:
     def row_sums(self, entries: Vector) -> Vector:
         """Each row's sum of a value per entry."""
         return np.bincount(self.owners, entries, minlength=self.count).astype(float)
+
+    def at(self, known: Mask, x: Vector) -> Matrix:
+        """The rows with the `known` variables moved into their sides, at their values in `x`.
+
+        A row that has no others stays as it is.
+        """
+        is_known = known[self.columns]
+        if not is_known.any():
+            return self
+        is_known &= (self.row_sums((~is_known).astype(float)) > 0)[self.owners]
+        given = self.row_sums(self.coefficients * np.where(is_known, x[self.columns], 0.0))
+        rest = copy(self)
+        rest.lower, rest.upper = self.lower - given, self.upper - given
+        rest.columns, rest.owners = self.columns[~is_known], self.owners[~is_known]
+        rest.coefficients = self.coefficients[~is_known]
+        return rest
 
     def term_range(self, scale: Vector, counted: Mask | None = None) -> tuple[Vector, Vector]:
         """Each row's smallest and largest term at the size `scale`. Zero for an empty row."""

@@ -1,4 +1,4 @@
-"""Measures how far a point is from feasible, and restores the digits that a solver lost."""
+"""Restores the digits that a solver lost."""
 
 from __future__ import annotations
 
@@ -23,35 +23,6 @@ from pyomo_fuzzyfrac.tolerances import (
 _DENSE_ENTRIES = 100_000
 
 
-class Verifier:
-    """Checks points against a polyhedron, each row relative to the size of its own terms."""
-
-    def __init__(self, region: Polyhedron) -> None:
-        self.region = region
-        smallest, largest = region.matrix.term_range(region.scale, ~region.integer)
-        self._floor = np.minimum(np.sqrt(smallest) * np.sqrt(largest), 10 * smallest)
-        # Integer terms have no solver noise, so they are allowed no more than rounding.
-        self._share = np.where(region.integer, ROUNDING / FEASIBLE, 1.0)[region.matrix.columns]
-        rows = enumerate(region.rows)
-        self._cancelled = [(k, row.form) for k, row in rows if row.form.cancelled is not None]
-
-    def overshoot(self, x: Vector) -> tuple[Vector, Vector, Vector]:
-        """Each row's distance below its lower and above its upper bound, and its size."""
-        matrix = self.region.matrix
-        terms = matrix.coefficients * x[matrix.columns]
-        activity = matrix.row_sums(terms)
-        size = matrix.row_sums(np.abs(terms) * self._share) + self._floor
-        for index, form in self._cancelled:
-            size[index] += form.rounding(x) / FEASIBLE
-        return matrix.lower - activity, activity - matrix.upper, np.maximum(size, TINY)
-
-    def violations(self, x: Vector) -> Vector:
-        """Each row's relative violation."""
-        below, above, size = self.overshoot(x)
-        with np.errstate(over="ignore"):
-            return np.maximum(np.maximum(below, above), 0.0) / size
-
-
 def snapped(x: Vector, region: Polyhedron) -> Vector:
     """The point with whole integers, within its bounds, and on those that it all but touches."""
     x = np.where(region.integer, np.round(x), x)
@@ -62,20 +33,48 @@ def snapped(x: Vector, region: Polyhedron) -> Vector:
     return np.clip(x, region.lower, region.upper) + 0.0
 
 
-def polished(x: Vector, verifiers: Sequence[Verifier]) -> Vector:
+def mended(found: Vector, spaces: Sequence[Polyhedron]) -> Vector | None:
+    """A solver's point without its noise, if it then passes the check of the first space.
+
+    A second space has the rows of a query, and may have more variables.
+    """
+    region, space = spaces[0], spaces[-1]
+    x, size = snapped(found, space), region.size
+    # Snapping may only remove noise: a point far outside its bounds is a wrong answer.
+    given = found != 0  # A variable that no row uses comes back as zero.
+    allowed = LOOSEST * np.where(space.integer, 1.0, np.abs(x) + space.scale)
+    if (given & (np.abs(x - found) > allowed)).any():
+        return None
+    x = polished(x, spaces)
+    if space is not region and space.rows and (region.residuals.shares(x) > 10 * ROUNDING).any():
+        # Where the query's rows and the user's just miss each other, the user's win.
+        x = np.append(polished(x[:size], [region]), x[size:])
+    if not region.check.misses(x[:size]).any():
+        return x
+    plan = without_specks(x[:size], region)
+    return None if region.check.misses(plan).any() else np.append(plan, x[size:])
+
+
+def without_specks(x: Vector, region: Polyhedron) -> Vector:
+    """The point with zeros for the values within a solver's tolerance that break a row."""
+    may_be_zero = (region.lower <= 0) & (region.upper >= 0)
+    return region.check.without_specks(x, FEASIBLE * region.scale * may_be_zero)
+
+
+def polished(x: Vector, spaces: Sequence[Polyhedron]) -> Vector:
     """The point moved exactly onto the rows and bounds that it nearly touches, if that helps.
 
     CBC prints eight digits. An iteration that holds an objective at such a point would find the
     next problem infeasible.
     """
-    region = verifiers[-1].region
+    region = spaces[-1]
     start = x
     for bound in (region.lower, region.upper):
         near = np.isfinite(bound) & (np.abs(x - bound) <= PRINTED * np.abs(bound))
         start = np.where(near, bound, start)
     touched, gaps, sizes = [], [], []
-    for verifier in verifiers:
-        below, above, size = verifier.overshoot(start)
+    for space in spaces:
+        below, above, size = space.residuals.overshoot(start)
         touching = np.maximum(below, above) >= -PRINTED * size
         touched.append(touching)
         gaps.append(np.where(below > above, below, -above)[touching])
@@ -92,8 +91,8 @@ def polished(x: Vector, verifiers: Sequence[Verifier]) -> Vector:
 
     slots, first, parts = np.full(region.size, -1), 0, []
     slots[movable] = np.arange(movable.size)
-    for verifier, touching in zip(verifiers, touched):
-        matrix = verifier.region.matrix
+    for space, touching in zip(spaces, touched):
+        matrix = space.matrix
         kept = touching[matrix.owners] & (slots[matrix.columns] >= 0)
         places = first + np.cumsum(touching)[matrix.owners[kept]] - 1
         parts.append((places, slots[matrix.columns[kept]], matrix.coefficients[kept]))
@@ -112,7 +111,7 @@ def polished(x: Vector, verifiers: Sequence[Verifier]) -> Vector:
     moved = snapped(moved, region)
 
     def worst(point: Vector) -> float:
-        return max(float(verifier.violations(point).max(initial=0)) for verifier in verifiers)
+        return max(float(space.residuals.shares(point).max(initial=0)) for space in spaces)
 
     helps = np.abs(shift).max() <= LOOSEST and worst(moved) <= max(worst(x), ROUNDING)
     return moved if helps else x

@@ -128,12 +128,7 @@ class Rewriter:
             self._rows.append(Row(pull, pull(self._pins)))
 
     def _without_pinned(self, form: Form) -> Form:
-        pinned = self._pinned[form.columns]
-        if not pinned.any():
-            return form
-        fixed = form.part(pinned)
-        free = replace(form.part(~pinned), constant=form.constant, cancelled=form.cancelled)
-        return free + Form(constant=fixed(self._pins))
+        return form.at(self._pinned, self._pins)
 
     def _add(self, row: Row, needed: float) -> None:
         space, form = self._space, self._without_pinned(row.form)

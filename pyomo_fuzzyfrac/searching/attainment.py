@@ -16,7 +16,7 @@ from pyomo_fuzzyfrac.numeric.query import Query, Solution
 from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.search import Search
-from pyomo_fuzzyfrac.solvers.linear_solver import Imprecise
+from pyomo_fuzzyfrac.solvers.backend import Imprecise
 from pyomo_fuzzyfrac.tolerances import FEASIBLE, LOOSEST, STRIDE
 
 #: A denominator this many times larger or smaller than typical is worth a closer look.

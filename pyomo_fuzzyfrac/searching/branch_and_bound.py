@@ -17,8 +17,7 @@ from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.relaxation import Box, GoalSum, Relaxation, Term
 from pyomo_fuzzyfrac.searching.search import Incumbent, Search
-from pyomo_fuzzyfrac.solvers.backend import Stopped
-from pyomo_fuzzyfrac.solvers.linear_solver import Imprecise
+from pyomo_fuzzyfrac.solvers.backend import Imprecise, Stopped
 from pyomo_fuzzyfrac.tolerances import DEGREE, FEASIBLE, LOOSEST, NOISE, ROUNDING, VANISHING
 
 #: Two means of degrees this close are the same.
@@ -57,8 +56,6 @@ class Tree:
         #: The highest bound on any part that was set aside.
         self.discarded = -math.inf
         self.is_root = True
-        #: Whether the next box is known to hold the start, so that "infeasible" would be false.
-        self._has_start = False
 
     def _score(self, x: Vector) -> float:
         floors = zip(self.sum.goals, self.sum.floors)
@@ -73,10 +70,11 @@ class Tree:
         """Search until the gap is closed."""
         order = count()
         heap = [(-1.0, next(order), box) for box in self.relaxation.boxes()]
-        self._has_start = len(heap) == 1 and not self.held
         while heap and -heap[0][0] > self.best.value + self.gap:
             self.best.bound = max(-heap[0][0], self.discarded)
-            bound, children = self._explore(heap[0][2], -heap[0][0])
+            # A lone root holds the start, so that "infeasible" would be false of it.
+            has_start = self.is_root and len(heap) == 1 and not self.held
+            bound, children = self._explore(heap[0][2], -heap[0][0], has_start)
             heapq.heappop(heap)
             for child in children:
                 heapq.heappush(heap, (-bound, next(order), child))
@@ -106,15 +104,14 @@ class Tree:
                 search.offer(search.best_between(self._score, self.best.x, x))
         return solution
 
-    def _explore(self, box: Box, bound: float) -> tuple[float, list[Box]]:
+    def _explore(self, box: Box, bound: float, has_start: bool) -> tuple[float, list[Box]]:
         """A box's bound, and the boxes that take its place."""
         # Where a box is too thin for the solver, the bound so far stands.
         with suppress(Imprecise):
             for is_tightened in (False, True):
-                has_start, self._has_start = self._has_start, False
                 solution = self._relax(box)
                 if (point := solution.x) is None:
-                    if has_start:
+                    if has_start and not is_tightened:
                         break
                     return bound, []
                 bound = min(bound, solution.bound)

@@ -13,8 +13,7 @@ from pyomo_fuzzyfrac.numeric.problem import Denominator, Problem
 from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.searching.farkas import contradiction, is_only_combination
 from pyomo_fuzzyfrac.searching.search import Search
-from pyomo_fuzzyfrac.solvers.backend import Backend
-from pyomo_fuzzyfrac.solvers.linear_solver import Unsettled
+from pyomo_fuzzyfrac.solvers.backend import Backend, Unsettled
 
 
 @dataclass(eq=False, slots=True)

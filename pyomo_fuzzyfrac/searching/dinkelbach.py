@@ -15,8 +15,7 @@ from pyomo_fuzzyfrac.numeric.query import INFEASIBLE, NO_GAP, UNBOUNDED, Gap, Qu
 from pyomo_fuzzyfrac.numeric.rows import Row, receding
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.search import Search
-from pyomo_fuzzyfrac.solvers.backend import Stopped
-from pyomo_fuzzyfrac.solvers.linear_solver import Imprecise, Unsettled
+from pyomo_fuzzyfrac.solvers.backend import Imprecise, Stopped, Unsettled
 from pyomo_fuzzyfrac.tolerances import FEASIBLE, LOOSEST, NOISE, STRIDE, TINY
 
 _MOST_STEPS = 200

@@ -14,8 +14,8 @@ from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
 from pyomo_fuzzyfrac.numeric.query import Query
 from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.numeric.scaling import row_divisors
-from pyomo_fuzzyfrac.solvers.backend import Backend, NoDuals
-from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver, Unsettled
+from pyomo_fuzzyfrac.solvers.backend import Backend, NoDuals, Unsettled
+from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver
 from pyomo_fuzzyfrac.tolerances import FEASIBLE, NOISE
 
 

@@ -19,8 +19,7 @@ from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.attainment import settle
 from pyomo_fuzzyfrac.searching.search import Search
-from pyomo_fuzzyfrac.solvers.backend import Stopped
-from pyomo_fuzzyfrac.solvers.linear_solver import Imprecise
+from pyomo_fuzzyfrac.solvers.backend import Imprecise, Stopped
 from pyomo_fuzzyfrac.tolerances import DEGREE, FEASIBLE, LOOSEST, RESOLVED, STRIDE
 
 

@@ -4,23 +4,22 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Callable, Sequence
-from contextlib import nullcontext, suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from pyomo_fuzzyfrac.numeric.big_m import with_tight_switches
 from pyomo_fuzzyfrac.numeric.criteria import Criterion
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector
 from pyomo_fuzzyfrac.numeric.problem import Denominator, Problem
 from pyomo_fuzzyfrac.numeric.query import Query, Solution, with_helpers
 from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.numeric.status import Status
-from pyomo_fuzzyfrac.solvers.backend import Backend, Stopped
-from pyomo_fuzzyfrac.solvers.linear_solver import Imprecise, LinearSolver
+from pyomo_fuzzyfrac.solvers.backend import Backend, Imprecise, Stopped
+from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver
 from pyomo_fuzzyfrac.solvers.sifting import Sifter, is_wide
 from pyomo_fuzzyfrac.tolerances import FEASIBLE, LOOSEST, NOISE, ROUNDING, VANISHING
 
@@ -52,6 +51,17 @@ class Incumbent:
         if criterion is self.criterion:
             self.bound = min(self.bound, bound)
 
+    @contextmanager
+    def without_bounds_on(self, criterion: Criterion) -> Iterator[None]:
+        """Forget the bound on a criterion, and take no new ones for a while."""
+        watched = self.criterion
+        if criterion is watched:
+            self.criterion, self.bound = None, criterion.cap
+        try:
+            yield
+        finally:
+            self.criterion = watched
+
 
 class Search:
     """Solves queries over a problem. A point is valid if every denominator is positive there."""
@@ -68,14 +78,15 @@ class Search:
         #: The denominators that may touch zero.
         self.open = [known for known in problem.denominators if known.floor <= 0]
         self._typical = {known: self.region.typical(known.form) for known in self.open}
-        self._margins: dict[Denominator, float] = {}
+        #: How far from zero a MILP keeps those of them that have continuous terms.
+        self.margins: dict[Denominator, float] = {}
         margins = []
         if self.region.has_integers:
             # Between integer points there is no sliding away from a zero, so it is cut off.
             for known in self.open:
                 step = self.region.step(known.form)
                 if step is None:
-                    step = self._margins[known] = _MARGIN * self._typical[known]
+                    step = self.margins[known] = _MARGIN * self._typical[known]
                 margins.append(Row(known.form, step))
         self._margin_rows = margins
         self._sifter = Sifter(self.region, backend) if is_wide(self.region) else None
@@ -83,7 +94,6 @@ class Search:
     @cached_property
     def linear_solver(self) -> LinearSolver:
         """The solver over the feasible set."""
-        region = with_tight_switches(self.region) if self.region.has_integers else self.region
         pieces = [piece for o in self.problem.objectives for piece in o.ratio.pieces]
         is_series = (
             len(pieces) > 1 or not all(piece.is_linear for piece in pieces) or self.problem.soft
@@ -91,7 +101,15 @@ class Search:
         priced = (
             [form for p in pieces for form in (p.numerator, p.denominator)] if is_series else []
         )
-        return LinearSolver(region.with_rows(self._margin_rows), self.backend, priced)
+        return LinearSolver(self.region.with_rows(self._margin_rows), self.backend, priced)
+
+    @cached_property
+    def without_margins(self) -> LinearSolver:
+        """The solver over the feasible set, with the points near a zero denominator too."""
+        rows = [
+            row for known, row in zip(self.open, self._margin_rows) if known not in self.margins
+        ]
+        return LinearSolver(self.region.with_rows(rows), self.backend)
 
     @property
     def has_plan(self) -> bool:
@@ -219,7 +237,7 @@ class Search:
 
     def is_at_denominator_margin(self, x: Vector) -> bool:
         """Whether only its margin keeps a denominator of a MILP from zero at `x`."""
-        return any(known.form(x) <= 2 * margin for known, margin in self._margins.items())
+        return any(known.form(x) <= 2 * margin for known, margin in self.margins.items())
 
     def valid_point(
         self,

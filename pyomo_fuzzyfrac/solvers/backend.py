@@ -39,6 +39,14 @@ class Stopped(FuzzyFracError):
         self.x, self.bound = x, bound
 
 
+class Unsettled(SolverError):
+    """No attempt at a solve gave an answer that passed verification."""
+
+
+class Imprecise(Unsettled):
+    """The same from a solver of a known family, where it means no more than lost precision."""
+
+
 class NoDuals(SolverError):
     """The plugin cannot give duals."""
 
@@ -154,6 +162,14 @@ class Backend:
         if isinstance(self.solver, str):
             return self.solver
         return str(getattr(self.solver, "name", type(self.solver).__name__))
+
+
+def unsettled(backend: Backend, family: Family, fault: str) -> Unsettled:
+    """The error for a query that the solver gives no sound answer to."""
+    return (Imprecise if family.name else Unsettled)(
+        f"The solver '{backend.name}' {fault}. Check the solver's options, try another "
+        "solver, or remove coefficients and bounds that are far out of scale with the rest."
+    )
 
 
 @contextmanager

@@ -6,26 +6,27 @@ A binary of 1e-6 counts as zero for a solver, and times a big M of 1e8 it still 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from pyomo_fuzzyfrac.numeric.forms import Form, Vector
+from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
 from pyomo_fuzzyfrac.numeric.query import Query, with_helpers
 from pyomo_fuzzyfrac.numeric.rows import Row
-from pyomo_fuzzyfrac.numeric.verifying import Verifier, snapped
+from pyomo_fuzzyfrac.numeric.verifying import snapped, without_specks
+from pyomo_fuzzyfrac.numeric.view import View
 from pyomo_fuzzyfrac.tolerances import FEASIBLE, LOOSEST, NOISE, ROUNDING, STRIDE
 
 
-def blurred_rows(verifier: Verifier, found: Vector, known: dict[Row, float]) -> dict[Row, float]:
+def blurred_rows(space: Polyhedron, found: Vector, known: Mapping[Row, float]) -> dict[Row, float]:
     """The rows in integers that the solver's point just breaks, each with what it must tell apart.
 
     A row that is already `known` at that resolution is left out, so that asking again ends.
     """
-    space, blurred = verifier.region, {}
-    x = np.concatenate([snapped(found[: space.size], space), found[space.size :]])
-    for index in np.flatnonzero(verifier.violations(x) > FEASIBLE).tolist():
+    x, blurred = snapped(found[: space.size], space), {}
+    for index in np.flatnonzero(space.residuals.shares(x) > FEASIBLE).tolist():
         row = space.rows[index]
         if not space.is_whole(row.form):
             continue
@@ -37,57 +38,62 @@ def blurred_rows(verifier: Verifier, found: Vector, known: dict[Row, float]) -> 
     return blurred
 
 
-def branching_rows(region: Polyhedron, query: Query, x: Vector) -> list[Row] | None:
-    """Rows that split the query on the integer most to blame for the solver's point `x`.
+class _Rounding:
+    """What rounding the integers of a solver's point does to the query's rows and the region's."""
 
-    Empty if no other choice of integers can help, and None if tolerances do not explain `x`.
+    def __init__(self, view: View, query: Query, x: Vector) -> None:
+        own = with_helpers(view.region, query)
+        self.whole = whole = own.with_rows(view.region.rows)
+        matrix = whole.matrix
+        self.x = np.where(whole.integer, np.round(x), x)
+        self.fraction = np.abs(x - self.x)
+        below, above, size = whole.residuals.overshoot(self.x)
+        self.miss = np.maximum(below, above)
+        #: For each entry of an integer, how far an error of 1 in it moves the row.
+        self.reach = np.abs(matrix.coefficients) * whole.integer[matrix.columns]
+        self.size = size + matrix.row_sums(self.reach * np.maximum(np.abs(x[matrix.columns]), 1))
+        plan = without_specks(snapped(self.x[: view.region.size], view.region), view.region)
+        self.is_broken = np.append(
+            own.residuals.shares(self.x) > FEASIBLE, view.region.check.misses(plan) > 0
+        )
+
+
+def is_within_tolerance(view: View, query: Query, x: Vector) -> bool:
+    """Whether a solver's tolerances, or the rows that the view left open, explain its point."""
+    rounding = _Rounding(view, query, x)
+    shares = rounding.miss / rounding.size
+    shares[len(query.rows) + np.array(view.opened, dtype=np.intp)] = 0.0
+    return max(rounding.fraction.max(), shares.max(initial=0)) <= LOOSEST
+
+
+def branches(view: View, query: Query, x: Vector) -> Iterator[tuple[Vector, Vector]]:
+    """Bounds that split the region on the integer most to blame for the solver's point `x`.
+
+    There are none if no other choice of integers can help.
     """
-    whole = with_helpers(region, query).with_rows(region.rows)
-    matrix, verifier = whole.matrix, Verifier(whole)
-    rounded = np.where(whole.integer, np.round(x), x)
-    below, above, size = verifier.overshoot(rounded)
-    reach = np.abs(matrix.coefficients) * whole.integer[matrix.columns]
-    allowance = size + matrix.row_sums(reach * np.maximum(np.abs(x[matrix.columns]), 1))
-    fraction = np.abs(x - rounded)
-    if max(fraction.max(), (np.maximum(below, above) / allowance).max(initial=0)) > LOOSEST:
-        return None
-
-    lower, upper = _bounds_after_branching(whole, query)
-    is_free = whole.integer & (lower < upper)
-    is_broken = verifier.violations(rounded) > FEASIBLE
+    rounding, region = _Rounding(view, query, x), view.region
+    whole, matrix = rounding.whole, rounding.whole.matrix
+    is_free = whole.integer & (whole.lower < whole.upper)
     can_move = matrix.row_sums((is_free | ~whole.integer)[matrix.columns].astype(float)) > 0
-    if (is_broken & ~can_move).any() or not is_free.any():
-        return []
+    if (rounding.is_broken & ~can_move).any() or not is_free.any():
+        return
     # GLPK rounds the integers that it reports, so a large coefficient is suspect by itself.
-    blame = np.bincount(matrix.columns, reach * (is_broken / allowance)[matrix.owners], x.size)
-    column = int(np.where(is_free, (blame + NOISE) * (fraction + ROUNDING), -1.0).argmax())
-    at = float(rounded[column])
-    return [
-        Row(Form.of_column(column), low, high)
-        for low, high in ((at, at), (at + 1, math.inf), (-math.inf, at - 1))
-        if low <= upper[column] and high >= lower[column]
-    ]
+    shares = rounding.reach * (rounding.is_broken / rounding.size)[matrix.owners]
+    blame = (np.bincount(matrix.columns, shares, x.size) + NOISE) * (rounding.fraction + ROUNDING)
+    column = int(np.where(is_free, blame, -1.0).argmax())
+    at = float(rounding.x[column])
+    for low, high in ((at, at), (at + 1, math.inf), (-math.inf, at - 1)):
+        lower, upper = region.lower.copy(), region.upper.copy()
+        lower[column], upper[column] = max(lower[column], low), min(upper[column], high)
+        if lower[column] <= upper[column]:
+            yield lower, upper
 
 
 def with_integers_at(region: Polyhedron, query: Query, x: Vector) -> Query:
     """The query with constants for the integer terms of its mixed rows, which then drown none."""
-    integer, rows = with_helpers(region, query).integer, []
-    for row in query.rows:
-        is_whole = integer[row.form.columns]
-        if is_whole.any() and not is_whole.all():
-            rest = row.form.part(~is_whole) + (row.form.part(is_whole)(x) + row.form.constant)
-            row = Row(rest, row.lower, row.upper)
-        rows.append(row)
+    space = with_helpers(region, query)
+    rows = [
+        row if space.is_whole(row.form) else replace(row, form=row.form.at(space.integer, x))
+        for row in query.rows
+    ]
     return replace(query, rows=rows)
-
-
-def _bounds_after_branching(whole: Polyhedron, query: Query) -> tuple[Vector, Vector]:
-    lower, upper = whole.lower.copy(), whole.upper.copy()
-    for row in query.rows:
-        if row.form.coefficients.tolist() == [1.0] and row.form.constant == 0:
-            (column,) = row.form.columns
-            lower[column], upper[column] = (
-                max(lower[column], row.lower),
-                min(upper[column], row.upper),
-            )
-    return lower, upper

@@ -47,6 +47,15 @@ class RawSolution:
     duals: Vector | None = None
 
 
+NO_POINT = RawSolution(Verdict.INFEASIBLE, None, -math.inf)
+
+
+def request_for(region: Polyhedron, query: Query) -> Request:
+    """The kind of solve that a query is, apart from how it differs from the last."""
+    entries = region.matrix.columns.size + sum(row.form.columns.size for row in query.rows)
+    return Request(region.has_integers, entries, bool(query.carries), query.gap)
+
+
 class SolverModel:
     """Loads the polyhedron once. Between queries only what differs is handed to the plugin."""
 
@@ -55,7 +64,9 @@ class SolverModel:
         self.region = region
         is_large_lp = region.size >= _MANY_VARIABLES and not region.has_integers
         self.plugin = Plugin(backend, prefers_loading=is_large_lp)
-        self._divisors = row_divisors(region.matrix, region.scale)
+        # A fixed switch would still drown its row's other terms with its big M.
+        self._matrix = region.matrix.at(region.lower == region.upper, region.lower)
+        self._divisors = row_divisors(self._matrix, region.scale)
         self._held: dict[bytes, Any] = {}
         self._model = self._build()
         self._variables = list(self._model.x.values())
@@ -84,7 +95,7 @@ class SolverModel:
         model.anchored = pyo.ConstraintList()
         model.anchored.add(model.anchor >= 0)
         model.rows = pyo.Constraint(pyo.Any)
-        matrix, divisors = region.matrix, self._divisors
+        matrix, divisors = self._matrix, self._divisors
         entries = _scaled(matrix, region.scale, divisors)
         terms = list(
             map(
@@ -100,11 +111,6 @@ class SolverModel:
         model.number = pyo.Param(pyo.Any, mutable=True, within=pyo.Any)
         model.dual = pyo.Suffix(direction=pyo.Suffix.LOCAL)
         return model
-
-    def request(self, query: Query) -> Request:
-        """The kind of solve that a query is, apart from how it differs from the last."""
-        entries = self.region.matrix.columns.size + sum(r.form.columns.size for r in query.rows)
-        return Request(self.region.has_integers, entries, bool(query.carries), query.gap)
 
     def run(self, query: Query, attempt: int = 0, start: Vector | None = None) -> RawSolution:
         """Hand the query to the plugin. A MILP may `start` from a point that meets its rows."""
@@ -127,7 +133,7 @@ class SolverModel:
         wants_duals = query.with_duals and self.plugin.family.has_duals and not space.has_integers
         model.dual.direction = pyo.Suffix.IMPORT if wants_duals else pyo.Suffix.LOCAL
         request = replace(
-            self.request(query),
+            request_for(self.region, query),
             gap=Gap(query.gap.relative, query.gap.absolute / divisor),
             has_start=start is not None,
             cost_likeness=likeness,

@@ -41,7 +41,7 @@ def recover(model: Any, into: Any = None) -> None:
     require_current(model)
     require_converged(model)
     own = [] if into is None or into is model else _counterparts(model, into)
-    with values_kept_on_error(model):
+    with values_kept_on_error(model, (variable for variable, _ in own)):
         undo_scaling(model, always_verify=True)
         for variable, fixed in own:
             if (
@@ -119,6 +119,8 @@ def _verify(model: Any, before: Step | None, tidy: bool) -> None:
         raise ModelError("The transformed model has no solution to recover. Solve it first.")
     # A variable that no row of the solved model uses has no value.
     x = present_point(formulation, np.clip(0, columns.lower, columns.upper))
+    if tidy or violations(formulation, search, x):
+        x, tidy = cleaned(search, x), True
     broken = violations(formulation, search, x)
     if broken:
         name, amount = max(broken.items(), key=lambda item: item[1])
@@ -128,7 +130,7 @@ def _verify(model: Any, before: Step | None, tidy: bool) -> None:
             "that the solver found an optimum, or use ff.solve, which verifies every step."
         )
     if tidy:
-        columns.load(cleaned(search, x))
+        columns.load(x)
 
 
 def duals_of_originals(steps: list[Step], duals: Iterable[tuple[Any, float]]) -> Any:

@@ -221,7 +221,9 @@ def test_extreme_rows_are_scaled_or_refused(solver):
     m.row.add(1e16 * m.x <= 1.5e16)
     m.row.add(1e-12 * m.x + 1e-12 * m.y <= 1e-12)
     assert ff.solve(m, solver=solver).value == approx(3 / 8)
-    m.wild = pyo.Constraint(expr=1e-30 * m.x + 1e10 * m.y <= 1e10)
+    m.rounded = pyo.Constraint(expr=1e-30 * m.x + 1e10 * m.y <= 1e10)
+    assert ff.solve(m, solver=solver).value == approx(3 / 8)
+    m.wild = pyo.Constraint(expr=1e-10 * m.x + 1e10 * m.y <= 1e10)
     with pytest.raises(ff.ModelError, match="'wild'"):
         ff.solve(m, solver=solver)
 
