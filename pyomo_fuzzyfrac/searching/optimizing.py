@@ -14,6 +14,7 @@ from pyomo_fuzzyfrac.numeric.query import Query, Solution
 from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.searching.dinkelbach import maximize_ratio
 from pyomo_fuzzyfrac.searching.level_problem import maximize_least
+from pyomo_fuzzyfrac.searching.margins import choices_that_may_beat
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.tolerances import RESOLVED
 
@@ -30,10 +31,22 @@ def maximize(
         optimum = maximize_ratio(search, criterion, rows, start, on_step)
     else:
         optimum = maximize_least(search, criterion, rows, start)
-    if optimum.x is not None and search.is_at_denominator_margin(optimum.x):
-        # With the integers fixed, the margin can go, and what lies behind it shows.
-        search.incumbent.bound = criterion.cap
-        return maximize(search.slice_at(optimum.x), criterion, rows, optimum.x, on_step)
+    if not search.margins or not optimum.bound < criterion.cap:
+        return optimum
+    # What was proven so far, and what is proven of one choice of integers, bounds only a part.
+    with search.incumbent.without_bounds_on(criterion):
+        if optimum.x is not None and search.is_at_denominator_margin(optimum.x):
+            # With the integers fixed, the margins can go, and what lies behind them shows.
+            behind = maximize(search.slice_at(optimum.x), criterion, rows, optimum.x, on_step)
+            optimum = replace(behind, bound=max(behind.bound, optimum.bound))
+        while optimum.bound < criterion.cap:  # Each round ends on a better choice of integers.
+            choices = choices_that_may_beat(search, criterion, optimum.bound, rows)
+            optima = (maximize(search.slice_at(y), criterion, rows) for y in choices)
+            better = next((each for each in optima if each.bound > optimum.bound), None)
+            if better is None:
+                break
+            optimum = better
+    search.incumbent.tighten(criterion, optimum.bound)
     return optimum
 
 

@@ -1,0 +1,44 @@
+"""Looks behind the margins that keep the denominators of a MILP from zero."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from pyomo_fuzzyfrac.numeric.criteria import Criterion
+from pyomo_fuzzyfrac.numeric.forms import Form, Vector
+from pyomo_fuzzyfrac.numeric.query import Query
+from pyomo_fuzzyfrac.numeric.rows import Row
+from pyomo_fuzzyfrac.searching.search import Search
+from pyomo_fuzzyfrac.tolerances import LOOSEST, ROUNDED
+
+#: Choices of integers that are tried for one level. Beyond them, the optimum is not proven.
+_MOST_CHOICES = 20
+
+
+def choices_that_may_beat(
+    search: Search, criterion: Criterion, level: float, rows: Sequence[Row]
+) -> Iterator[Vector]:
+    """Points within a margin at which N − level·D is positive, each with other integers."""
+    region, surplus = search.region, search.helper(0)
+    beating = [row.form for row in criterion.level_rows(level)]
+    units = [LOOSEST * region.terms(form).min(initial=np.inf) for form in beating]
+    units = [abs(form.constant) if unit == np.inf else unit for form, unit in zip(beating, units)]
+    pushed = [Row(form - surplus * unit) for form, unit in zip(beating, units)]
+    tried: list[Row] = []
+    for known, margin in search.margins.items():
+        near_zero = Row(-known.form + margin)
+        while True:
+            query = Query(surplus, [*rows, *pushed, near_zero, *tried], [(0.0, 1.0)])
+            y = search.without_margins.maximize(query).x
+            if y is None or any(f(y) <= search.least_gain(f, y, ROUNDED) for f in beating):
+                break
+            yield y[: region.size]
+            columns = np.flatnonzero(region.integer)
+            is_lowest = y[columns] == region.lower[columns]
+            is_corner = (is_lowest | (y[columns] == region.upper[columns])).all()
+            if len(tried) == _MOST_CHOICES or not is_corner:
+                raise search.linear_solver.unsettled("cannot rule out a denominator near zero")
+            away = Form(columns, np.where(is_lowest, 1.0, -1.0))
+            tried.append(Row(away, away(y) + 1))
