@@ -84,10 +84,13 @@ class Rewrite(Transformation):
             return None
         with PauseGC():
             draft = self._draft(read(model), chosen, solver)
+            draft.check_big_ms()
             draft.commit(model)
             take_note(model, draft.reading, draft.step)
         for caveat in draft.caveats:
             logger.warning("'fuzzyfrac.%s' is approximate: %s", self.NAME, caveat)
+        for warning in draft.warnings:
+            logger.warning("After 'fuzzyfrac.%s', %s", self.NAME, warning)
         if isinstance(draft.step.loop, LevelLoop):
             logger.warning(
                 "'fuzzyfrac.%s' needs a loop here: after each solve call ff.advance(model), and "

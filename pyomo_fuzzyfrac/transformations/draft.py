@@ -17,6 +17,7 @@ from pyomo_fuzzyfrac.components.objectives import (
 )
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.formulating.formulation import Formulation
+from pyomo_fuzzyfrac.numeric.big_m import SwitchedRow, switched_rows
 from pyomo_fuzzyfrac.reading.records import (
     ObjectiveRecord,
     Preference,
@@ -26,7 +27,7 @@ from pyomo_fuzzyfrac.reading.records import (
 )
 from pyomo_fuzzyfrac.reading.steps import STEP_ATTRIBUTE, Step
 from pyomo_fuzzyfrac.solvers.backend import Backend
-from pyomo_fuzzyfrac.tolerances import RESOLVED, ROUNDING
+from pyomo_fuzzyfrac.tolerances import BIG_M, RESOLVED, ROUNDING
 
 
 class Draft:
@@ -39,6 +40,10 @@ class Draft:
         self.bounds: list[tuple[Any, Any, Any]] = []
         #: Why the block is only approximate, if it is.
         self.caveats: list[str] = []
+        #: What a plugin may get wrong, although the block is exact.
+        self.warnings: list[str] = []
+        #: The rows of the region whose big M the block has lowered, by index.
+        self.lowered: set[int] = set()
         #: The latest numeric problem.
         self.formulation: Formulation | None = None
         self._blurred: set[str] = set()
@@ -82,6 +87,26 @@ class Draft:
                     apart = float(terms.max() - terms.min() * (1 + ROUNDING))
                     self.check_spread(f"'{record.name}'", [*terms.tolist(), apart])
         return formulation
+
+    def check_big_ms(self) -> None:
+        """Warn of a big M that the plugin will get as it is."""
+        if (formulation := self.formulation) is None or self.step.treatment is not None:
+            return
+        region = formulation.problem.region
+        for index, sides in switched_rows(region).items():
+            for side in sides:
+                is_kept = index in formulation.row_sources and index not in self.lowered
+                if (
+                    is_kept
+                    and isinstance(side, SwitchedRow)
+                    and side.largest > BIG_M * side.size(region)
+                ):
+                    self.warnings.append(
+                        f"'{formulation.row_sources[index].name}' has a big M of "
+                        f"{side.largest:.3g} beside terms of about {side.size(region):.1g}, which "
+                        "a solver's integer tolerance may let through. Lower it, or use ff.solve."
+                    )
+                    return
 
     def check_spread(self, name: str, sizes: Iterable[float], widest: float = RESOLVED) -> None:
         """Warn if a plugin must tell apart sizes that its default tolerances blur."""

@@ -23,6 +23,7 @@ from pyomo_fuzzyfrac.numeric.scaling import power_of_ten
 from pyomo_fuzzyfrac.reading.affine import Affine, equals
 from pyomo_fuzzyfrac.reading.coefficients import number
 from pyomo_fuzzyfrac.tolerances import NOISE, RESOLVED, ROUNDED, STRIDE, WIDEST_ROW
+from pyomo_fuzzyfrac.transformations.big_ms import BigMs
 from pyomo_fuzzyfrac.transformations.draft import Draft
 from pyomo_fuzzyfrac.transformations.rows import (
     AT_LEAST,
@@ -169,14 +170,18 @@ class ScaledSpace:
 
     def _write_rows(self) -> None:
         draft, formulation = self._draft, self._formulation
+        lowering = BigMs(draft, formulation)
         for row in draft.reading.rows:
             quotient, ratio = formulation.oriented[row].quotient, formulation.ratios[row]
             draft.replace(row)
             for name, level, sense in sides_of(row):
-                divisor = self._divisor(ratio.excess(number(level)), level, sense, row.name)
+                excess, form = quotient.excess(level), ratio.excess(number(level))
+                if (lowered := lowering.lowered(row, excess, sense)) is not None:
+                    excess, form = lowered, self._columns.form(lowered, row)
+                divisor = self._divisor(form, level, sense, row.name)
                 if divisor is None:
                     continue
-                body = self.expression(quotient.excess(level), divisor)
+                body = self.expression(excess, divisor)
                 denominator = quotient.denominator.expression() if quotient.denominator else 1
                 dual_factor = self._t * denominator / divisor
                 draft.add_constraint(name, relation_of(body, sense), row, dual_factor)
