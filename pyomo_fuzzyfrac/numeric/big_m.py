@@ -61,7 +61,7 @@ def switched_rows(region: Polyhedron) -> dict[int, list[SwitchedRow | Row]]:
     """The sides of each inequality that has an integer's term far above its smallest, by index."""
     matrix, found = region.matrix, {}
     is_free = region.lower < region.upper
-    smallest, _ = matrix.term_range(region.scale, is_free)
+    smallest, _ = matrix.term_range(region.scale, is_free | ~region.integer)
     is_big = (region.integer & is_free)[matrix.columns] & (
         np.abs(matrix.coefficients) > _EXCESSIVE * smallest[matrix.owners]
     )
@@ -76,9 +76,9 @@ def _split(surplus: Form, region: Polyhedron) -> SwitchedRow | Row:
     columns, terms = surplus.columns, region.terms(surplus)
     lower, upper = region.lower[columns], region.upper[columns]
     closed, is_fixed = np.where(surplus.coefficients > 0, lower, upper), lower == upper
-    is_whole = region.integer[columns] | is_fixed
+    is_whole = region.integer[columns]
     # The switches are the integer terms above the widest gap between the sizes of the terms.
-    sizes = np.unique(np.maximum(terms[~is_fixed], terms[~is_whole].max(initial=0)))
+    sizes = np.unique(np.maximum(terms[~(is_fixed & is_whole)], terms[~is_whole].max(initial=0)))
     gaps = sizes[1:] / sizes[:-1]
     if not gaps.size or gaps.max() <= _EXCESSIVE:
         return Row(surplus)

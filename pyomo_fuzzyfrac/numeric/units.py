@@ -84,23 +84,32 @@ class _Limits:
         # Each limit suggests a level for the groups in its row: that at which one term reaches it.
         nearest = _least_by(limit_owners, limits, count)[self._owners]
         suggested = nearest - self._logs - relative[self._columns]
-        # A constant in a goal may be a mere epsilon, so it never sets the least level below 1.
-        suggested = np.where(self._is_goal[self._owners], np.maximum(suggested, 0.0), suggested)
-        suggested[(self._is_goal & ~self._is_level)[self._owners]] = np.inf
+        # A goal's constant or a floor may be a mere epsilon, so it sets no level below 1.
+        is_goal = self._is_goal[self._owners]
+        suggested = np.where(is_goal, np.maximum(suggested, 0.0), suggested)
+        suggested[is_goal & ~self._is_level[self._owners]] = np.inf
+        is_floor = np.array([region.lower > 0, region.upper < 0]) & np.isfinite(bounds)
+        by_bounds = np.where(is_floor, np.maximum(bounds - relative, 0.0), bounds - relative)
         least = np.minimum(
             _least_by(group[self._columns], suggested, region.size),
-            _least_by(group, bounds.min(axis=0) - relative, region.size),
+            _least_by(group, by_bounds.min(axis=0), region.size),
         )
+        # What zero does not meet makes a plan that large, whatever tiny caps there are beside it.
+        is_need = np.array([self._sides[0] > 0, self._sides[1] < 0]) & ~self._is_goal
+        needs = is_need.any(axis=0)[self._owners]
+        sums, counts = (
+            np.bincount(group[self._columns[needs]], each, region.size)
+            for each in (suggested[needs], None)
+        )
+        least = np.where(counts > 0, np.maximum(least, sums / np.maximum(counts, 1)), least)
         guess = relative + np.where(np.isfinite(least), least, 0.0)[group]
 
         largest_term = -_least_by(self._owners, -self._logs - guess[self._columns], count)
-        is_needed = np.concatenate([self._sides[0] > 0, self._sides[1] < 0, self._terms == 0])
-        counts = (is_needed & ~self._is_goal[limit_owners]) | (
-            limits <= largest_term[limit_owners] + _IDLE
-        )
-        is_needed = np.array([region.lower > 0, region.upper < 0]) & np.isfinite(bounds)
-        bounds = np.where(is_needed | (bounds <= guess + _IDLE), bounds, -np.inf).max(axis=0)
-        return self._fit(limit_owners[counts], limits[counts], bounds, guess)
+        is_near = limits <= largest_term[limit_owners] + _IDLE
+        is_near[: 2 * count] |= is_need.ravel()
+        is_near &= np.isfinite(limits)
+        bounds = np.where(is_floor | (bounds <= guess + _IDLE), bounds, -np.inf).max(axis=0)
+        return self._fit(limit_owners[is_near], limits[is_near], bounds, guess)
 
     def _fit(self, limit_owners: Indices, limits: Vector, bounds: Vector, guess: Vector) -> Vector:
         """The fit in which each limit is the term of one more variable, whose size is 1."""

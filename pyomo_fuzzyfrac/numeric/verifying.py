@@ -41,9 +41,8 @@ def mended(found: Vector, spaces: Sequence[Polyhedron]) -> Vector | None:
     region, space = spaces[0], spaces[-1]
     x, size = snapped(found, space), region.size
     # Snapping may only remove noise: a point far outside its bounds is a wrong answer.
-    given = found != 0  # A variable that no row uses comes back as zero.
     allowed = LOOSEST * np.where(space.integer, 1.0, np.abs(x) + space.scale)
-    if (given & (np.abs(x - found) > allowed)).any():
+    if (np.abs(x - found) > allowed).any():
         return None
     x = polished(x, spaces)
     if space is not region and space.rows and (region.residuals.shares(x) > 10 * ROUNDING).any():

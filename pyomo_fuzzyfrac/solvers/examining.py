@@ -109,7 +109,7 @@ def _examine_integers(
     inquiry: Inquiry, trial: Trial, raw: RawSolution, found: Vector, x: Vector | None
 ) -> Answer:
     query, space, family = trial.query, trial.space, inquiry.family
-    blurred = blurred_rows(trial.view.region, found, trial.resolutions)
+    blurred = blurred_rows(trial.view.without_big_ms, found, trial.resolutions)
     blurred |= blurred_rows(space, found, trial.resolutions)
     if blurred:
         finer = replace(trial, resolutions={**trial.resolutions, **blurred})

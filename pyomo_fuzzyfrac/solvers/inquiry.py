@@ -120,7 +120,9 @@ class Inquiry:
             self.bound = max(self.bound, answer.bound)
         if answer.x is not None:
             self.points += 1
-            if query.objective(answer.x) >= self.value:
+            # Beside large terms, a gain in the small ones may not show in the value at all.
+            gain = query.objective(answer.x) - self.value
+            if gain > 0 or (gain == 0 and trial.witness is self.x):
                 self.x = answer.x
 
     def resolution(self, query: Query, x: Vector) -> float:

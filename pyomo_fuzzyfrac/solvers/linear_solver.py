@@ -123,8 +123,8 @@ class LinearSolver:
         if root.view.trial_m == self._view.trial_m:
             self._view = root.view
         if len(root.resolutions) > len(self._resolutions):
-            own = set(root.query.rows)
-            self._resolutions = {r: size for r, size in root.resolutions.items() if r not in own}
+            own = set(self.region.rows)
+            self._resolutions = {r: size for r, size in root.resolutions.items() if r in own}
 
     def _model(self, view: View) -> SolverModel:
         if view not in self._models:
@@ -159,6 +159,8 @@ class LinearSolver:
 
     def _has_ray(self, query: Query) -> bool:
         """Whether the objective grows for ever in some direction."""
+        if query.objective.is_constant:
+            return False
         size = with_helpers(self.region, query).typical(query.objective)
         helpers = [tuple(s if math.isinf(s) else 0.0 for s in sides) for sides in query.helpers]
         growth = Row(query.objective.without_constant(), size, size)

@@ -13,7 +13,7 @@ from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.solvers.backend import Imprecise
 from pyomo_fuzzyfrac.solvers.inquiry import Inquiry
-from pyomo_fuzzyfrac.tolerances import STRIDE
+from pyomo_fuzzyfrac.tolerances import LOOSEST, STRIDE
 
 
 def reach_of_better_points(inquiry: Inquiry) -> tuple[Vector, Vector] | None:
@@ -26,7 +26,7 @@ def reach_of_better_points(inquiry: Inquiry) -> tuple[Vector, Vector] | None:
         query = query.with_rows([Row(query.objective, inquiry.value - slack)])
     # In units, and with the lower side negated, so that both sides are reached by maximising.
     box = np.array([-region.box[0], region.box[1]]) / region.scale
-    near, wanted = root.view.trial_m / 4, np.zeros(box.shape, dtype=bool)
+    near, wanted = root.view.trial_m, np.zeros(box.shape, dtype=bool)
     for row, _ in root.view.lowered:
         wanted[(row.rest.coefficients < 0).astype(int), row.rest.columns] = True
     for side, sign in enumerate((-1.0, 1.0)):
@@ -43,7 +43,7 @@ def reach_of_better_points(inquiry: Inquiry) -> tuple[Vector, Vector] | None:
             if most == -math.inf and inquiry.x is None:
                 return None
             others = np.maximum(box[1 - side, batch], 0).sum() if batch.size > 1 else 0.0
-            reach = most + others + abs(most) / 2 + 1 if x is not None else math.inf
+            reach = most + others + LOOSEST * (abs(most) + 1) if x is not None else math.inf
             box[side, batch] = np.minimum(box[side, batch], reach)
             if reach > near and batch.size > 1:
                 is_far = batch < 0 if x is None else sign * x[batch] > near * region.scale[batch]

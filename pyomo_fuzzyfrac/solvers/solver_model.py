@@ -152,7 +152,8 @@ class SolverModel:
             duals *= -divisor / np.append(self._divisors, divisors)
         bound: Any = results.problem.lower_bound if len(results.problem) else None
         proven = (offset - bound) * divisor + objective.constant if is_number(bound) else math.inf
-        x = None if x is None else x * space.scale
+        if x is not None:  # A variable that no row uses comes back as zero, whatever its bounds.
+            x = np.where(x == 0, x.clip(space.lower, space.upper), x * space.scale)
         return RawSolution(verdict, x, proven if math.isfinite(proven) else math.inf, duals)
 
     def _set_rows(self, space: Polyhedron, variables: list[Any]) -> tuple[list[Any], Vector, bool]:
