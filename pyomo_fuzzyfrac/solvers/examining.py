@@ -50,12 +50,8 @@ def _fault_without_point(inquiry: Inquiry, trial: Trial, verdict: Verdict) -> Fa
     if verdict is Verdict.UNKNOWN or (trial.zoom and trial.is_whole):  # A zoom holds its point.
         return Fault.UNSOUND
     is_bounded = inquiry.is_bounded and trial.view.nearest_hidden == math.inf
-    if not (trial.query.objective.is_constant or (is_bounded and verdict is Verdict.INFEASIBLE)):
-        return Fault.NO_OPTIMUM
-    if trial.attempt or trial.view.region.has_integers:
-        return None
-    smallest, largest = trial.space.matrix.term_range(trial.space.scale)
-    return Fault.DOUBTFUL_EMPTY if (largest * FEASIBLE > smallest).any() else None
+    is_empty = trial.query.objective.is_constant or (is_bounded and verdict is Verdict.INFEASIBLE)
+    return None if is_empty else Fault.NO_OPTIMUM
 
 
 def _refitted(inquiry: Inquiry, trial: Trial, found: Vector, x: Vector | None) -> Trial | None:

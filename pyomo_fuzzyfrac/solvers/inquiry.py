@@ -30,8 +30,6 @@ class Trial:
     is_whole: bool = True
     #: The place of the solver's settings among those of its family.
     attempt: int = 0
-    #: Whether it only asks for a second opinion, so that it may fail.
-    is_optional: bool = False
     #: How often the units have been corrected on the way to it.
     refits: int = 0
     #: The rows that a solver's tolerance has blurred, each with the difference that it must tell.
@@ -58,8 +56,6 @@ class Fault(Enum):
     OWN_GAP = auto()
     #: The solver says infeasible or unbounded, which plugins confuse.
     NO_OPTIMUM = auto()
-    #: It says infeasible of rows that are too wide for its tolerance.
-    DOUBTFUL_EMPTY = auto()
     #: The answer is wrong, for no reason that we know.
     UNSOUND = auto()
 
@@ -113,7 +109,7 @@ class Inquiry:
         """Take in what is proven of an answer."""
         trial, query = answer.trial, self.root.query
         if trial.is_whole and trial.query is query and trial.zoom is None:
-            self.root = self.root if trial.is_optional and answer.x is None else trial
+            self.root = trial
             if answer.x is not None and answer.raw.duals is not None:
                 self._duals = query.objective(answer.x), answer.raw.duals
         if answer.fault is not Fault.LEAK:

@@ -93,19 +93,9 @@ def tell_empty_from_endless(inquiry: Inquiry, answer: Answer) -> Trials:
         yield from try_next_settings(inquiry, answer)
 
 
-def ask_with_care(inquiry: Inquiry, answer: Answer) -> Trials:
-    """Ask once more, with the family's most careful settings."""
-    trial = answer.trial
-    attempt = inquiry.family.careful_attempt(request_for(trial.view.region, trial.query))
-    if attempt:
-        yield replace(trial, attempt=attempt, is_optional=True)
-
-
 def try_next_settings(inquiry: Inquiry, answer: Answer) -> Trials:
     """Ask again with the family's next settings, while it has any."""
     trial = answer.trial
-    if trial.is_optional:
-        return
     request = request_for(trial.view.region, trial.query)
     if trial.attempt + 1 >= len(inquiry.family.attempts(request)):
         fault = f"reported '{answer.raw.verdict.value}', which did not pass verification"
@@ -182,7 +172,6 @@ REMEDIES: dict[Fault, Callable[[Inquiry, Answer], Trials]] = {
     Fault.LEAK: fix_integers_then_branch,
     Fault.OWN_GAP: ask_for_better,
     Fault.NO_OPTIMUM: tell_empty_from_endless,
-    Fault.DOUBTFUL_EMPTY: ask_with_care,
     Fault.UNSOUND: try_next_settings,
 }
 #: Then, in this order, the remedies for a better point that no answer could have shown.

@@ -94,10 +94,6 @@ class Family:
         """The settings to try in turn."""
         return self.mip_attempts if request.is_mip else self.lp_attempts
 
-    def careful_attempt(self, request: Request) -> int:
-        """The attempt that checks a doubtful "infeasible" of the first. 0 if there is no other."""
-        return min(len(self.attempts(request)) - 1, 1)
-
     def starts_cold(self, request: Request) -> bool:
         """Whether the basis of the last solve is better dropped."""
         return False

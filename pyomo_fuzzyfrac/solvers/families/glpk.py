@@ -29,9 +29,6 @@ class Glpk(Family):
     time_options = ("tmlim",)
     reports_bound = False
 
-    def careful_attempt(self, request: Request) -> int:
-        return len(self.lp_attempts) - 1 if request.entries <= _SMALL else 1  # Exact is slow.
-
     def time_limit(self, plugin: Any, seconds: float, request: Request) -> float:
         return math.ceil(seconds)
 
