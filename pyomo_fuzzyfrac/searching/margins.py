@@ -11,7 +11,7 @@ from pyomo_fuzzyfrac.numeric.forms import Form, Vector
 from pyomo_fuzzyfrac.numeric.query import Query
 from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.searching.search import Search
-from pyomo_fuzzyfrac.tolerances import LOOSEST, ROUNDED
+from pyomo_fuzzyfrac.tolerances import NOISE
 
 #: Choices of integers that are tried for one level. Beyond them, the optimum is not proven.
 _MOST_CHOICES = 20
@@ -23,7 +23,7 @@ def choices_that_may_beat(
     """Points within a margin at which N − level·D is positive, each with other integers."""
     region, surplus = search.region, search.helper(0)
     beating = [row.form for row in criterion.level_rows(level)]
-    units = [LOOSEST * region.terms(form).min(initial=np.inf) for form in beating]
+    units = [region.terms(form).min(initial=np.inf) for form in beating]
     units = [abs(form.constant) if unit == np.inf else unit for form, unit in zip(beating, units)]
     pushed = [Row(form - surplus * unit) for form, unit in zip(beating, units)]
     tried: list[Row] = []
@@ -32,7 +32,7 @@ def choices_that_may_beat(
         while True:
             query = Query(surplus, [*rows, *pushed, near_zero, *tried], [(0.0, 1.0)])
             y = search.without_margins.maximize(query).x
-            if y is None or any(f(y) <= search.least_gain(f, y, ROUNDED) for f in beating):
+            if y is None or any(f(y) <= search.least_gain(f, y, NOISE) for f in beating):
                 break
             yield y[: region.size]
             columns = np.flatnonzero(region.integer)
