@@ -1,7 +1,6 @@
 """Square LPs, hard MILPs and many goals, beside a direct solve and loops written by hand."""
 
 import math
-import os
 from functools import partial
 from importlib.util import find_spec
 
@@ -14,14 +13,13 @@ from benchmarks.timing import median_time
 from tests.support import datasets
 
 SHAPES = {
+    "energy": partial(shapes.plant, "energy", 3000),
     "production": shapes.production,
     "commodities": shapes.commodities,
     "blending": shapes.blending,
 }
 if datasets.data_folder():
     SHAPES |= {name: partial(shapes.netlib, name) for name in ("25fv47", "perold")}
-if os.environ.get("FUZZYFRAC_MODELS"):
-    SHAPES["energy"] = partial(shapes.given, "energy", 3000)
 
 
 def aiming(build, *objectives):
@@ -85,9 +83,7 @@ def on_shape(name):
 
 
 def year():
-    if not os.environ.get("FUZZYFRAC_MODELS"):
-        return print("  FUZZYFRAC_MODELS is not set, so this is left out") is None
-    build = partial(shapes.given, "energy", 8760)
+    build = partial(shapes.plant, "energy", 8760)
     unit, _ = median_time(build, by_hand.direct)
     seconds, result = median_time(partial(aiming, build, cost, harm), ff.solve)
     print(f"  max-min {seconds:.0f} s, {seconds / unit:.1f} direct solves")
@@ -95,9 +91,7 @@ def year():
 
 
 def commitment():
-    if not os.environ.get("FUZZYFRAC_MODELS"):
-        return print("  FUZZYFRAC_MODELS is not set, so this is left out") is None
-    build, agree = partial(shapes.given, "unit_commitment", 40), True
+    build, agree = partial(shapes.plant, "unit_commitment", 40), True
     unit, _ = median_time(build, partial(by_hand.direct, mip_rel_gap=0.01))
     print(f"  one direct solve at a gap of 1% takes {unit:.2f} s")
     for job, (objectives, _, _) in list(JOBS_ON_A_SHAPE.items())[:3]:

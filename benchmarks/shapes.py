@@ -1,12 +1,10 @@
 """Models of the shapes that planners have. Each has the expressions `cost`, `harm` and `output`."""
 
-import importlib.util
-import os
-
 import numpy as np
 import pyomo.environ as pyo
 
 import pyomo_fuzzyfrac as ff
+from benchmarks import plants
 from tests.support import datasets
 
 
@@ -94,12 +92,9 @@ def netlib(name):
     )
 
 
-def given(name, size):
-    """A model from the Python file that FUZZYFRAC_MODELS names: `energy` or `unit_commitment`."""
-    spec = importlib.util.spec_from_file_location("models", os.environ["FUZZYFRAC_MODELS"])
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    m = getattr(module, name)(size)
+def plant(name, size):
+    """The model `energy` or `unit_commitment` of `plants`."""
+    m = getattr(plants, name)(size)
     m.del_component(m.objective)
     m.harm, m.output = pyo.Expression(expr=m.co2), pyo.Expression(expr=m.delivered)
     return m
