@@ -5,9 +5,10 @@ import platform
 import sys
 from importlib.metadata import version
 
-from benchmarks import growth, real_shapes, same_answer, speed, wrong_answers
+from benchmarks import growth, real_shapes, releases, same_answer, speed, wrong_answers
 
-JOBS = {**real_shapes.JOBS, **speed.JOBS, **growth.JOBS, **wrong_answers.JOBS, **same_answer.JOBS}
+MODULES = real_shapes, speed, growth, releases, wrong_answers, same_answer
+JOBS = {name: job for module in MODULES for name, job in module.JOBS.items()}
 
 
 def main():

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from tests.support.documents import BLOCK, ROOT
 
-RELEASES = ["490ea84"]
+RELEASES = ["490ea84", "afa36ce"]
 PICKLES = Path(__file__).with_name("pickles.py")
 
 
@@ -41,15 +41,21 @@ def programs(folder):
             yield script
 
 
+def unpack(commit, folder):
+    """Put the release's files into the folder. Gives a folder that holds its package alone."""
+    archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+    with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
+        tar.extractall(folder)
+    (released := folder / "released").mkdir()
+    (folder / "pyomo_fuzzyfrac").rename(released / "pyomo_fuzzyfrac")
+    return released
+
+
 def check(commit):
     print(f"Release {commit}")
-    archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
     with tempfile.TemporaryDirectory() as name:
-        folder, released = Path(name), Path(name) / "released"
-        with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
-            tar.extractall(folder)
-        released.mkdir()
-        (folder / "pyomo_fuzzyfrac").rename(released / "pyomo_fuzzyfrac")
+        folder = Path(name)
+        released = unpack(commit, folder)
         yield run(released, folder, PICKLES, "write")
         yield run(ROOT, folder, PICKLES, "read")
         for program in programs(folder):
