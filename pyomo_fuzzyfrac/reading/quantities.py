@@ -20,6 +20,8 @@ from pyomo_fuzzyfrac.reading.affine import Affine, equals
 
 #: Products of up to this many different quantities are recognised wherever they occur.
 _MOST_FACTORS = 4
+#: Pyomo 6.11 renamed the slot that holds a sum's terms.
+_HAS_NEW_SLOT = "_args" in nodes.SumExpression.__slots__
 
 
 class Place(FuzzyLeaf):
@@ -37,13 +39,17 @@ class Place(FuzzyLeaf):
         return str(self)
 
 
+def _terms(total: Any) -> list[Any]:
+    """The list of terms that a sum shares with those that extend it."""
+    return total._args if _HAS_NEW_SLOT else total._args_
+
+
 def placed(expression: Any) -> Any:
     """The expression with a Place for each literal."""
     places: dict[tuple[int, int], Place] = {}
 
     def rebuilt(node: Any, arguments: list[Any]) -> Any:
-        # A sum that was extended shares its list of terms with the shorter one.
-        home = id(getattr(node, "_args", node) if isinstance(node, nodes.SumExpression) else node)
+        home = id(_terms(node) if isinstance(node, nodes.SumExpression) else node)
         for index, argument in enumerate(arguments):
             if isinstance(argument, FuzzyNumber):
                 arguments[index] = places.setdefault((home, index), Place(argument))
