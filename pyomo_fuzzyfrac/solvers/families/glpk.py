@@ -29,7 +29,12 @@ class Glpk(Family):
     time_options = ("tmlim",)
     reports_bound = False
 
+    def __init__(self) -> None:
+        #: The plugin that was last given a time limit.
+        self._limited: Any = None
+
     def time_limit(self, plugin: Any, seconds: float, request: Request) -> float:
+        self._limited = plugin
         return math.ceil(seconds)
 
     def seconds_before_retry(self, request: Request, attempt: int) -> float:
@@ -39,7 +44,15 @@ class Glpk(Family):
         return math.inf if request.is_mip or is_last or request.entries > _SMALL else 3
 
     def verdict(self, results: Any, request: Request, options: Options) -> Verdict | None:
+        condition = str(results.solver.termination_condition)
+        # The plugin judges a solve that was cut off by its last basis. So it may say "infeasible",
+        # and before Pyomo 6.11 "optimal".
+        if condition == "maxTimeLimit" or self._was_cut_off():
+            return Verdict.LIMIT
         # Time is its only limit. So "other" means no optimum, and "feasible" a gap that was met.
-        if request.gap.relative and str(results.solver.termination_condition) == "feasible":
+        if request.gap.relative and condition == "feasible":
             return Verdict.WITHIN_GAP
         return super().verdict(results, request, {})
+
+    def _was_cut_off(self) -> bool:
+        return self._limited is not None and "TIME LIMIT EXCEEDED" in self._limited._log
