@@ -62,8 +62,8 @@ class SolverModel:
     def __init__(self, region: Polyhedron, backend: Backend, priced: Sequence[Form] = ()) -> None:
         """The columns of `priced` are those that later objectives are expected to have."""
         self.region = region
-        is_large_lp = region.size >= _MANY_VARIABLES and not region.has_integers
-        self.plugin = Plugin(backend, prefers_loading=is_large_lp)
+        self._is_large_lp = region.size >= _MANY_VARIABLES and not region.has_integers
+        self.plugin = Plugin(backend, prefers_loading=self._is_large_lp)
         # A fixed switch would still drown its row's other terms with its big M.
         self._matrix = region.matrix.at(region.lower == region.upper, region.lower)
         self._divisors = row_divisors(self._matrix, region.scale)
@@ -130,6 +130,10 @@ class SolverModel:
             values = (start[: self.region.size] / self.region.scale).tolist()
             for variable, value in zip_longest(variables, values):
                 variable.set_value(value, skip_validation=True)
+        elif self._is_large_lp:
+            # To see which ones the plugin loads. `stale` cannot tell: any thread may change it.
+            for variable in variables:
+                variable._value = None
         wants_duals = query.with_duals and self.plugin.family.has_duals and not space.has_integers
         model.dual.direction = pyo.Suffix.IMPORT if wants_duals else pyo.Suffix.LOCAL
         request = replace(
@@ -194,7 +198,8 @@ class SolverModel:
         ):
             self.plugin.restart()
         for _, side in earlier.values():
-            del model.extra._data[id(side)], model.number._data[id(side)]
+            # This also detaches them. Before Pyomo 6.11, plugins ask a removed row for its name.
+            del model.extra[id(side)], model.number[id(side)]
         return made, divisors, is_changed
 
     def _solution(
@@ -202,18 +207,19 @@ class SolverModel:
     ) -> tuple[Vector | None, dict[int, float]]:
         """The point, and the duals by the id of their constraint."""
         model = self._model
-        symbols = getattr(results, "_smap", None)
-        if symbols is None:
-            symbols = model.solutions.symbol_map.pop(getattr(results, "_smap_id", None), None)
+        left_behind = dict(model.solutions.symbol_map)
+        model.solutions.symbol_map.clear()
         if verdict not in (Verdict.OPTIMAL, Verdict.LIMIT):
             return None, {}
         if self.plugin.has_loaded:
             duals = {id(row): dual for row, dual in model.dual.items()}
             model.dual.clear()
-            return np.array([0.0 if v.stale else v._value for v in variables]), duals
-        if not symbols or not results.solution:
+            return np.array([v._value or 0.0 for v in variables]), duals
+        if not results.solution:
             held = self.plugin.withheld_point()
             return np.array([held.get(id(v), 0.0) for v in variables]) if held else None, {}
+        # Some plugins leave their symbols with the model, and the others with the results.
+        symbols = left_behind.get(results._smap_id) or results._smap
         solution, known = results.solution(0), {**symbols.bySymbol, **symbols.aliases}
         values = {id(known.get(name)): entry["Value"] for name, entry in solution.variable.items()}
         duals = defaultdict(float)
