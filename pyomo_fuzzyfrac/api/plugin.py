@@ -28,6 +28,7 @@ from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reading.reader import require_concrete
 from pyomo_fuzzyfrac.reporting.result import Result
+from pyomo_fuzzyfrac.solvers.turns import turn
 from pyomo_fuzzyfrac.transformations.recovering import import_suffix
 
 _ENDINGS = {
@@ -127,6 +128,7 @@ class FuzzyFracSolver(OptSolver):
         before = [(v, v._value, v._stale) for v in model.component_data_objects(pyo.Var)]
         with ExitStack() as stack:
             if logfile is not None:
+                stack.enter_context(turn())
                 log = stack.enter_context(open(logfile, "w", encoding="utf-8"))
                 stack.enter_context(
                     capture_output([log, *[sys.stdout] * bool(tee)], capture_fd=not tee)

@@ -26,6 +26,7 @@ from pyomo_fuzzyfrac.solvers.solver_objects import (
     setting_of,
     twin,
 )
+from pyomo_fuzzyfrac.solvers.turns import turn
 from pyomo_fuzzyfrac.tolerances import FEASIBLE
 
 logger = logging.getLogger(__name__)
@@ -177,7 +178,7 @@ def quiet_pyomo() -> Iterator[None]:
     """Turn Pyomo's log, which prints by default, into our debug log."""
     said = io.StringIO()
     try:
-        with LoggingIntercept(said, "pyomo"):
+        with turn(), LoggingIntercept(said, "pyomo"):
             yield
     finally:
         if said.getvalue():

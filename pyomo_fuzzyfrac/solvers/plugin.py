@@ -32,6 +32,7 @@ from pyomo_fuzzyfrac.solvers.solver_objects import (
     settings_restored,
     start_arguments,
 )
+from pyomo_fuzzyfrac.solvers.turns import turn
 
 logger = logging.getLogger(__name__)
 
@@ -45,7 +46,8 @@ class Plugin:
         self._plugin = backend.plugin()
         self.family = family_of(self._plugin)
         self._options, self._own_limit = backend.settings(self.family)
-        self.family.allow(self._options)
+        with turn():
+            self.family.allow(self._options)
         self._loads = (
             prefers_loading
             and self.family.loads_faster
@@ -57,6 +59,12 @@ class Plugin:
 
     def solve(self, model: Any, request: Request, attempt: int) -> tuple[Verdict, Any]:
         """Solve a minimisation model. A later attempt uses other settings."""
+        with turn(self._backend.seconds_left()) as has_turn:
+            if not has_turn:
+                raise Stopped
+            return self._solve(model, request, attempt)
+
+    def _solve(self, model: Any, request: Request, attempt: int) -> tuple[Verdict, Any]:
         backend, family = self._backend, self.family
         seconds = min(backend.seconds_left(), self._own_limit)
         if seconds <= 0 or backend.is_interrupted:

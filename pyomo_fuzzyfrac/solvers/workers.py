@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import pickle
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, as_completed
 from dataclasses import dataclass, replace
@@ -17,9 +16,6 @@ from pyomo_fuzzyfrac.solvers.output_lock import recover_output_lock
 
 #: Yields one result per task, in order. It runs in a worker, so it must be picklable.
 Work = Callable[[Backend, Sequence[Any]], Iterator[Any]]
-
-# Pyomo is not thread-safe, so the threads of one process take turns.
-_ONE_AT_A_TIME = threading.Lock()
 
 
 @dataclass
@@ -91,9 +87,8 @@ def _packed(*contents: Any) -> bytes:
 def _run_chunk(parcel: bytes) -> _Delivery:
     work, backend, tasks = pickle.loads(parcel)
     results: list[Any] = []
-    with _ONE_AT_A_TIME:
-        try:
-            results.extend(work(backend, tasks))
-        except (Stopped, KeyboardInterrupt):
-            return _Delivery(results, backend.solves, backend.has_open_gap, is_complete=False)
+    try:
+        results.extend(work(backend, tasks))
+    except (Stopped, KeyboardInterrupt):
+        return _Delivery(results, backend.solves, backend.has_open_gap, is_complete=False)
     return _Delivery(results, backend.solves, backend.has_open_gap, is_complete=True)
