@@ -6,10 +6,14 @@ from pathlib import Path
 
 import pyomo.environ as pyo
 import pytest
+from pyomo.version import version_info
 
 import pyomo_fuzzyfrac as ff
 from tests.support.models import plane
 from tests.support.plugins import usable
+
+#: The slot of a sum's terms, in this version and in the others.
+TERMS, OTHER_TERMS = ("_args", "_args_") if version_info >= (6, 11) else ("_args_", "_args")
 
 
 def model():
@@ -43,15 +47,29 @@ PRIVATE = [
     (lambda: model().row[1], "_expr", "the relation behind a guard"),
     (lambda: model().z, "_init_sense", "the sense, before the options"),
     (lambda: model().z.expr, "_apply_operation", "evaluating a node without recursion"),
-    (lambda: model().z.expr, "_args", "a literal's place in a sum that was extended"),
+    (lambda: model().z.expr, TERMS, "a literal's place in a sum that was extended"),
     (stored_solution, "_cuid", "a solution by names"),
     (lambda: pyo.SolverFactory("glpk"), "_options_string_to_dict _capabilities", "an OptSolver"),
-    (lambda: after_a_solve("highs")[1], "_smap _smap_id", "a point, without loading it"),
+    (lambda: after_a_solve("highs")[1], "_smap_id", "a point, without loading it"),
+    (lambda: after_a_solve("glpk")[1], "_smap _smap_id", "the same, from the older plugins"),
+    (lambda: after_a_solve("glpk")[0], "_log", "whether GLPK's time ran out"),
     (lambda: after_a_solve("highs")[0], "_solver_model", "HiGHS's clock, and Ctrl-C"),
     (lambda: after_a_solve("appsi_cbc")[0], "_primal_sol", "the point of a solve that is cut off"),
     (lambda: after_a_solve("appsi_cplex")[0], "_cplex_model", "telling Ctrl-C from an error"),
     (lambda: pyo.SolverFactory(usable("gurobi_direct")), "_manage_env", "a twin's licence"),
 ]
+LISTED = {OTHER_TERMS, *(name for _, names, _ in PRIVATE for name in names.split())}
+#: `__getattr__` of our own components runs before Pyomo has set this, as while unpickling.
+EXCUSED = {("components/declaring.py", "_data")}
+#: Fallbacks that are still to be replaced by a choice by class. Add none.
+PENDING = {
+    ("solvers/families/cbc.py", "_primal_sol"),
+    ("solvers/families/cplex.py", "_cplex_model"),
+    ("solvers/families/cplex.py", "_solver_model"),
+    ("solvers/families/highs.py", "_solver_model"),
+    ("solvers/solver_objects.py", "_manage_env"),
+    ("transformations/staleness.py", "_expr"),
+}
 #: Those of the executors of the standard library and of Dask.
 OTHERS = {"_max_workers", "_client"}
 
@@ -72,5 +90,52 @@ def test_the_list_is_complete():
                 is_own = isinstance(node.ctx, ast.Store) and ast.unparse(node.value) == "self"
                 (ours if is_own else used).add(node.attr)
             ours.add(getattr(node, "name", None) or getattr(node, "id", None))
-    listed = {name for _, names, _ in PRIVATE for name in names.split()}
-    assert used - ours - listed - OTHERS == set()
+    assert used - ours - LISTED - OTHERS == set()
+
+
+def fallbacks(source):
+    """The private names that are read in a way that passes over their absence."""
+    for node in ast.walk(ast.parse(source)):
+        names = []
+        if isinstance(node, ast.Call):
+            called = ast.unparse(node.func)
+            if called == "hasattr" or (called == "getattr" and len(node.args) == 3):
+                names = node.args[1:2]
+            elif re.search(r"(__dict__.*|^vars\(.*\))\.get$", called):
+                names = node.args[:1]
+        for name in names:
+            if isinstance(name, ast.Constant) and re.match("_[a-z]", name.value):
+                yield name.value
+        if isinstance(node, (ast.Try, ast.With)):
+            guards = node.items if isinstance(node, ast.With) else [h.type for h in node.handlers]
+            if any("AttributeError" in ast.unparse(guard) for guard in guards if guard):
+                inner = (part for statement in node.body for part in ast.walk(statement))
+                attributes = (part.attr for part in inner if isinstance(part, ast.Attribute))
+                yield from (name for name in attributes if re.match("_[a-z]", name))
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "getattr(row, '_expr', None)",
+        "hasattr(row, '_expr')",
+        "vars(row).get('_expr')",
+        "row.__dict__.get('_expr')",
+        "try: row._expr\nexcept AttributeError: pass",
+        "with suppress(AttributeError): row._expr",
+    ],
+)
+def test_a_fallback_is_recognised(source):
+    assert list(fallbacks(source)) == ["_expr"]
+
+
+def test_a_missing_attribute_fails_loudly():
+    """Where an attribute differs between versions or plugins, choose by version or by class."""
+    package = Path(ff.__file__).parent
+    found = {
+        (path.relative_to(package).as_posix(), name)
+        for path in package.rglob("*.py")
+        for name in fallbacks(path.read_text("utf-8"))
+        if name in LISTED
+    }
+    assert found - EXCUSED - PENDING == set()
