@@ -1,4 +1,7 @@
-"""Checks the present package against every release: its programs run, and its pickles open."""
+"""Checks the present package against every release: its programs run, and its pickles open.
+
+usage: python -m tests.releases.check [pickles]
+"""
 
 import io
 import os
@@ -51,18 +54,20 @@ def unpack(commit, folder):
     return released
 
 
-def check(commit):
+def check(commit, with_programs):
     print(f"Release {commit}")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         released = unpack(commit, folder)
         yield run(released, folder, PICKLES, "write")
         yield run(ROOT, folder, PICKLES, "read")
-        for program in programs(folder):
+        for program in programs(folder) if with_programs else ():
             yield run(ROOT, folder, program)
 
 
 if __name__ == "__main__":
-    passed = [result for commit in RELEASES for result in check(commit)]
+    if sys.argv[1:] not in ([], ["pickles"]):
+        sys.exit(__doc__)
+    passed = [result for commit in RELEASES for result in check(commit, not sys.argv[1:])]
     print(f"{sum(passed)} passed, {passed.count(False)} failed")
     sys.exit(not all(passed))
