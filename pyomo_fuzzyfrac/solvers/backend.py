@@ -68,7 +68,8 @@ class Backend:
     is_interrupted: bool = False
     #: Whether some solve has made use of `mip_gap`.
     has_open_gap: bool = False
-    _has_warned: bool = False
+    #: The options that the user has been told are not used.
+    _unused: set[str] = field(default_factory=set)
     #: Shows the user the stage, and then what is known within it. It does not travel to workers.
     on_progress: Callable[[str], object] | None = None
     _stage: str = ""
@@ -93,7 +94,7 @@ class Backend:
         return isinstance(self.solver, str) or is_twinned(self.solver)
 
     def settings(self, family: Family) -> tuple[dict[str, Any], float]:
-        """The user's options without a gap or a time limit, and that limit for one solve."""
+        """The user's options without gaps, cutoffs and time limits, and the limit for one solve."""
         options = {**options_of(self.solver), **self.options}
 
         def taken(names: Sequence[str]) -> dict[str, float]:
@@ -105,15 +106,26 @@ class Backend:
 
         gaps = taken(family.gap_options) | {n: setting_of(self.solver, n) for n in GAP_SETTINGS}
         loose = [name for name, gap in gaps.items() if gap and gap > FEASIBLE]
-        if loose and not self._has_warned:
-            self._has_warned = True
-            logger.warning(
-                "The solver's option %r is not used: a gap on the steps says nothing of the gap on "
-                "a ratio or degree. To accept a gap, pass mip_gap= instead.",
-                loose[0],
+        for name in loose[:1]:
+            self._warn_of(
+                name,
+                "a gap on the steps says nothing of the gap on a ratio or degree. To accept a gap, "
+                "pass mip_gap= instead",
+            )
+        for name in [key for key in options if family.speaks_of_value(key)]:
+            del options[name]
+            self._warn_of(
+                name,
+                "the solver's objective is a scaled step, and does not have your objective's "
+                "value. To rule out worse plans, give a FuzzyObjective that value as its limit",
             )
         limits = [*taken(family.time_options).values(), setting_of(self.solver, "time_limit")]
         return options, min(filter(None, limits), default=math.inf)
+
+    def _warn_of(self, option: str, reason: str) -> None:
+        if option not in self._unused:
+            self._unused.add(option)
+            logger.warning("The solver's option %r is not used: %s.", option, reason)
 
     def say(self, stage: str = "", detail: str = "") -> None:
         """Tell a user who is watching what is being done."""
@@ -151,7 +163,8 @@ class Backend:
             available = not isinstance(plugin, UnknownSolver) and probe(exception_flag=False)
         if not available:
             raise SolverError(
-                f"The solver '{self.name}' is not available. {family_of(plugin).installation}"
+                f"The solver '{self.name}' is not available. "
+                + family_of(plugin).how_to_get(self.name)
             )
         if getattr(plugin, "name", None) == "fuzzyfrac":
             raise SolverError("'fuzzyfrac' needs an LP solver under it. Use solver='highs'.")

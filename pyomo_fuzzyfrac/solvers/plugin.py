@@ -124,7 +124,7 @@ class Plugin:
     def _arguments(self, request: Request, seconds: float) -> dict[str, Any]:
         backend, family = self._backend, self.family
         options = dict(family.attempts(request)[self._attempt])
-        options |= {} if backend.tee else family.silence or {}
+        options |= {} if backend.tee else family.quiet(self._options) or {}
         options |= self._options
         options |= family.gap(request.gap) if request.is_mip else {}
         arguments: dict[str, Any] = {"load_solutions": self._loads, "tee": backend.tee}

@@ -7,6 +7,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum
+from importlib.util import find_spec
 from typing import Any, ClassVar
 
 from pyomo_fuzzyfrac.numeric.query import NO_GAP, Gap
@@ -38,7 +39,7 @@ _VERDICTS = {
     "unknown": Verdict.UNKNOWN,
 }
 #: How the names of options that cut a solve short look, in any solver.
-_LIMIT = re.compile("lim|max|stop|cutoff", re.IGNORECASE)
+_LIMIT = re.compile("lim|max|stop", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,8 @@ class Family:
     installation: ClassVar[str] = (
         "Check the name and that it is installed, or use solver='highs' (pip install highspy)."
     )
+    #: The Python package that its plugin `<name>_direct` needs, if it has one.
+    package: ClassVar[str] = ""
     #: Options for the first attempt at a solve, and for the attempts after a rejected answer.
     lp_attempts: ClassVar[Sequence[Options]] = ({},)
     mip_attempts: ClassVar[Sequence[Options]] = ({},)
@@ -76,6 +79,8 @@ class Family:
     silence: ClassVar[Options | None] = None
     #: Its options for the relative and the absolute MIP gap, and then other spellings of them.
     gap_options: ClassVar[Sequence[str]] = ()
+    #: A pattern for its options that speak of the objective's value, in lower case with "_".
+    value_options: ClassVar[str] = ".*cutoff"
     #: Its options for a time limit in seconds.
     time_options: ClassVar[Sequence[str]] = ()
     #: Whether its plugins act on Pyomo's `timelimit`. If not, the first of those is set.
@@ -89,6 +94,26 @@ class Family:
     has_duals: ClassVar[bool] = True
     #: Whether its plugin loads a point into a model much faster than it returns one.
     loads_faster: ClassVar[bool] = False
+
+    def how_to_get(self, plugin: str) -> str:
+        """What to do about a plugin that is not available."""
+        if not self.package:
+            return self.installation
+        if find_spec(self.package) is None:
+            return (
+                f"Install it with: pip install {self.package}, and use solver='{self.name}_direct'."
+            )
+        if plugin == f"{self.name}_direct":
+            return f"{self.package} is installed, so check its licence and its version."
+        return f"{self.package} is installed, and works with solver='{self.name}_direct'."
+
+    def speaks_of_value(self, option: str) -> bool:
+        """Whether an option is given in the objective's values, as a cutoff is."""
+        return bool(re.fullmatch(self.value_options, re.sub(r"\W", "_", option.lower())))
+
+    def quiet(self, options: Options) -> Options | None:
+        """What keeps it off the terminal, given the user's options."""
+        return self.silence
 
     def attempts(self, request: Request) -> Sequence[Options]:
         """The settings to try in turn."""

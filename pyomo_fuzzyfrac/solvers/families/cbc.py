@@ -23,6 +23,7 @@ class Cbc(Family):
     mip_attempts = ({**_FINE, "preprocess": "off"}, _FINE)
     silence = {}
     gap_options = ("ratioGap", "allowableGap", "ratio", "allow")
+    value_options = "cuto(ff?)?|inc(rement)?|direction|maximi[sz]e"
     time_options = ("sec", "seconds")
     reports_bound = False
 

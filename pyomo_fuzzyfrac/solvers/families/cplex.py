@@ -16,9 +16,10 @@ class Cplex(Family):
     """Its default feasibility tolerance is wider than ours, and it catches Ctrl-C itself."""
 
     name = "cplex"
-    installation = "Install it with: pip install cplex"
+    package = "cplex"
     lp_attempts = mip_attempts = (_FINE, {"emphasis_numerical": 1, "preprocessing_presolve": 0})
     gap_options = ("mip_tolerances_mipgap", "mip_tolerances_absmipgap", "mipgap")
+    value_options = ".*(cutoff|objdifference|(lower|upper)obj(stop)?)"
     time_options = ("timelimit",)
     takes_timelimit = False
 

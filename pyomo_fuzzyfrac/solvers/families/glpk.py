@@ -26,6 +26,7 @@ class Glpk(Family):
     # It prunes a node that is within 1e-7 of the incumbent, and has no option for that.
     precision = 2 * FEASIBLE
     gap_options = ("mipgap",)
+    value_options = "objbnd|max"
     time_options = ("tmlim",)
     reports_bound = False
 

@@ -14,9 +14,10 @@ class Gurobi(Family):
     """It catches Ctrl-C itself, which its older plugins report as an error."""
 
     name = "gurobi"
-    installation = "Install it with: pip install gurobipy"
+    package = "gurobipy"
     lp_attempts = mip_attempts = (_FINE, {"NumericFocus": 3, "Presolve": 0})
     gap_options = ("MIPGap", "MIPGapAbs")
+    value_options = "cutoff|best(obj|bd)stop"
     time_options = ("TimeLimit",)
     takes_timelimit = False
 

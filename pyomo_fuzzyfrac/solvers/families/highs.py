@@ -50,6 +50,7 @@ class Highs(Family):
     mip_attempts = ({"presolve": "choose"}, {"presolve": "off"})
     silence = {"output_flag": False}
     gap_options = ("mip_rel_gap", "mip_abs_gap")
+    value_options = "objective_(bound|target)"
     time_options = ("time_limit",)
     precision = NOISE
     loads_faster = keeps_basis = True
@@ -84,6 +85,9 @@ class Highs(Family):
             self._cold = seconds
         elif not request.is_mip and not attempt:
             self._seconds[_kind(request)][self._algorithm(request)] = seconds
+
+    def quiet(self, options: Options) -> Options | None:
+        return {"log_to_console": False} if options.get("log_file") else self.silence
 
     def allow(self, options: Options) -> None:
         if "threads" in options:  # It has one pool of threads per process.

@@ -13,9 +13,10 @@ class Scip(Family):
     """Its plugins have no duals, and call a gap that was met a limit."""
 
     name = "scip"
-    installation = "Install it with: pip install pyscipopt"
+    package = "pyscipopt"
     lp_attempts = mip_attempts = ({"numerics/feastol": FEASIBLE}, {"presolving/maxrounds": 0})
     gap_options = ("limits/gap", "limits/absgap")
+    value_options = "limits_(primal|dual|objectivestop)"
     time_options = ("limits/time",)
     has_duals = False
 

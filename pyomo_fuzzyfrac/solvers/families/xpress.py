@@ -16,10 +16,11 @@ class Xpress(Family):
     """Its older plugins report "other" for a MILP that was cut off with a point."""
 
     name = "xpress"
-    installation = "Install it with: pip install xpress"
+    package = "xpress"
     lp_attempts = (_FINE, {"presolve": 0})
     mip_attempts = ({**_FINE, **_ANY_GAIN}, {**_ANY_GAIN, "presolve": 0})
     gap_options = ("miprelstop", "mipabsstop", "mipgap")
+    value_options = "mip(abs|add|rel)cutoff"
     time_options = ("timelimit", "maxtime")
     takes_timelimit = False
 
