@@ -20,13 +20,18 @@ from pyomo_fuzzyfrac.searching.level_problem import LevelIteration
 from pyomo_fuzzyfrac.searching.payoff import aspirations
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.solvers.backend import Backend
-from pyomo_fuzzyfrac.tolerances import FEASIBLE, LOOSEST
+from pyomo_fuzzyfrac.tolerances import FEASIBLE, LOOSEST, ROUNDED
 from pyomo_fuzzyfrac.transformations.level_loop import LevelLoop, Tangents
 from pyomo_fuzzyfrac.transformations.staleness import require_current
 
 _NO_SOLUTION = (
     "The model has no new solution to advance from. Solve it first, and check that the solver "
     "found an optimum: if it is infeasible, so are the hard constraints."
+)
+_NOT_SEEN = (
+    "The solver did not see what ff.advance changed, and gave its last answer again. A plugin such "
+    "as 'gurobi_persistent' does not follow Params: call solver.set_instance(model) before each "
+    "solve, or use a plugin that does, such as 'gurobi_direct'."
 )
 
 
@@ -70,6 +75,10 @@ def _move_level(model: Any, step: Step) -> bool:
         return False
     if surplus is None:
         raise ModelError(_NO_SOLUTION)
+    is_repeated = math.isclose(surplus, loop.last_surplus or math.nan, rel_tol=ROUNDED)
+    if is_repeated and surplus > loop.allowed_surplus() + ROUNDED:
+        raise ModelError(_NOT_SEEN)
+    loop.last_surplus = surplus
     # The best plan so far has a surplus near zero, unless the model has changed under it.
     if loop.has_ended or (surplus < -LOOSEST and not loop.iteration.is_bisecting):
         _start_again(loop)
@@ -134,9 +143,16 @@ def _add_tangents(tangents: Tangents) -> bool:
     block, count = tangents.block, len(tangents.block.shape)
     if block.satisfaction.value is None:
         raise ModelError(_NO_SOLUTION)
+    claimed = block.satisfaction.value
+    if claimed == tangents.last:  # The last tangents have changed nothing.
+        if any(-row.uslack() > 10 * ROUNDED for row in block.shape.values()):
+            raise ModelError(_NOT_SEEN)
+        if any(-row.uslack() > FEASIBLE for row in block.shape.values()):
+            return False  # They lie within the solver's tolerance.
+    tangents.last = claimed
     for name, shape, progress in tangents.curves:
         at = progress.value
-        if shape(at) < block.satisfaction.value - 2 * FEASIBLE:
+        if shape(at) < claimed - 2 * FEASIBLE:
             slope, intercept = shape._upper_lines(at, at, count=1)[0]
             key = f"{name}.{len(block.shape)}"
             block.shape[key] = block.satisfaction <= slope * progress + intercept

@@ -17,7 +17,7 @@ from pyomo_fuzzyfrac.fuzzy.memberships import Membership
 from pyomo_fuzzyfrac.numeric.criteria import Goal, inverse_slope
 from pyomo_fuzzyfrac.reading.coefficients import number
 from pyomo_fuzzyfrac.searching.level_problem import LevelIteration
-from pyomo_fuzzyfrac.tolerances import FEASIBLE, RESOLVED, STRIDE
+from pyomo_fuzzyfrac.tolerances import FEASIBLE, RESOLVED, ROUNDED, STRIDE
 from pyomo_fuzzyfrac.transformations.draft import Draft
 from pyomo_fuzzyfrac.transformations.goals import GoalBlock
 from pyomo_fuzzyfrac.transformations.rows import divisor_for, tidy_divisor
@@ -60,6 +60,18 @@ class LevelLoop:
     has_ended: bool = False
     #: The best plans that a later solve fell short of, as it does after a new constraint.
     lost: set[tuple[float, ...]] = field(default_factory=set)
+    #: The surplus of the solve before.
+    last_surplus: float | None = None
+
+    def allowed_surplus(self) -> float:
+        """The most that the rows, at their present Params, allow at the variables' values."""
+        block, found = self.block, []
+        for side in self.sides:
+            missing = number(side.span * (1 - block.progress[side.name]) * side.denominator)
+            rounding = ROUNDED * (abs(number(side.surplus)) + abs(missing))
+            room = number(side.surplus) + missing + rounding
+            found.append(room / number(block.weight[side.name]))
+        return min(found, default=math.inf)
 
     def aim(self, level: float, near_plan: bool) -> None:
         """Set the Params for a trial degree. Near a plan, the surplus estimates the gain."""
@@ -135,3 +147,5 @@ class Tangents:
 
     block: Any
     curves: list[tuple[str, Membership, Any]]
+    #: The satisfaction of the solve before.
+    last: float | None = None
