@@ -54,7 +54,7 @@ class Unscale:
     def values(self) -> list[tuple[Any, float]]:
         """The earlier variables, with the values that the later ones stand for."""
         t = self.scale.value
-        if t is None:
+        if t is None or (self.scaled and all(y.value is None for y in self.scaled)):
             raise ModelError("The transformed model has no solution to recover. Solve it first.")
         y = np.array([variable.value or 0.0 for variable in self.scaled], dtype=float)
         if t <= NOISE * np.abs(y).max(initial=0):
@@ -103,7 +103,8 @@ class ScaledSpace:
         self.size, self._units = _size_and_units(region, ratios)
         self._unit_list = self._units.tolist()
 
-        self._t = draft.block.t = pyo.Var(domain=pyo.NonNegativeReals)
+        # Where no row has a constant, as in DEA, any t will do, and no solver gives it a value.
+        self._t = draft.block.t = pyo.Var(domain=pyo.NonNegativeReals, initialize=1.0)
         self._y = self._declare_variables()
         draft.step.inverse = Unscale(self._t, self._columns.variables, self._y, self._units)
         self._write_rows()
