@@ -40,7 +40,8 @@ def require_concrete(model: Any) -> None:
         )
     if not isinstance(model, BlockData):
         raise ModelError(f"Expected a Pyomo model, not {type(model).__name__}.")
-    if not model.parent_component().is_constructed():
+    holder = model.parent_component()  # A copy of one entry of an indexed block has none.
+    if holder is not None and not holder.is_constructed():
         raise ModelError(
             f"The model '{model.name}' is abstract. Call model.create_instance(data) "
             "and pass the instance."

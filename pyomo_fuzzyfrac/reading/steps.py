@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -29,6 +28,8 @@ class Step:
 
     name: str
     options: dict[str, Any]
+    #: Its place in time among the steps of a model, which may lie on different blocks.
+    number: int = 0
     #: The components that it deactivated.
     replaced: list[Any] = field(default_factory=list)
     #: Each component that it wrote in the place of another: new, old, and what turns the dual
@@ -62,14 +63,29 @@ def step_of(block: Any) -> Step | None:
     return getattr(block, "__dict__", {}).get(STEP_ATTRIBUTE)
 
 
-def step_blocks(model: Any) -> Iterator[Any]:
-    """The blocks that transformations wrote, oldest first."""
-    return (block for block in model.component_data_objects(Block) if step_of(block))
+def step_blocks(model: Any) -> list[Any]:
+    """The blocks that transformations wrote within the active ones, oldest first."""
+    found, pending = [], [model]
+    for block in pending:
+        children = list(block.component_data_objects(Block, descend_into=False))
+        found += [child for child in children if step_of(child)]
+        pending += [child for child in children if child.active]
+    return sorted(
+        dict(zip(map(id, found), found)).values(), key=lambda b: vars(b)[STEP_ATTRIBUTE].number
+    )
 
 
 def steps_of(model: Any) -> list[Step]:
     """The transformations applied to the model, oldest first."""
     return [getattr(block, STEP_ATTRIBUTE) for block in step_blocks(model)]
+
+
+def enclosing(block: Any) -> list[Any]:
+    """The block, and those that hold it, from the inside out."""
+    chain = [block]
+    while (parent := chain[-1].parent_block()) is not None:
+        chain.append(parent)
+    return chain
 
 
 def label(component: Any) -> str:

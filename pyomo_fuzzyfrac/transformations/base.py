@@ -19,7 +19,7 @@ from pyomo_fuzzyfrac.searching.endings import NoPlan
 from pyomo_fuzzyfrac.solvers.backend import Backend
 from pyomo_fuzzyfrac.transformations.draft import Draft
 from pyomo_fuzzyfrac.transformations.level_loop import LevelLoop
-from pyomo_fuzzyfrac.transformations.staleness import take_note
+from pyomo_fuzzyfrac.transformations.staleness import require_whole, take_note
 
 _NAMED = (pyo.Objective, pyo.Constraint)
 logger = logging.getLogger(__name__)
@@ -58,6 +58,7 @@ class Rewrite(Transformation):
     def create_using(self, model: Any, **kwds: Any) -> Any:
         """Return a rewritten copy of the model."""
         require_concrete(model)
+        require_whole(model)
         copies: dict[Any, Any] = {}
         copy = model.clone(copies)
         if kwds.get("reverse") is None:
@@ -78,6 +79,8 @@ class Rewrite(Transformation):
             )
         chosen = {**self.CONFIG.value(), **{key: _by_name(v) for key, v in kwds.items()}}
         token, solver = chosen.pop("reverse"), chosen.pop("solver")
+        require_concrete(model)
+        require_whole(model)
         if token is not None:
             self._check_token(model, token)
             _reverse(model)
@@ -115,7 +118,7 @@ class Rewrite(Transformation):
         return draft
 
     def _check_token(self, model: Any, token: Any) -> None:
-        blocks = list(step_blocks(model))
+        blocks = step_blocks(model)
         is_token = isinstance(token, ReverseTransformationToken)
         if not is_token or token.transformation is not type(self):
             raise ModelError(f"reverse= takes the token that 'fuzzyfrac.{self.NAME}' returned.")
@@ -143,6 +146,9 @@ def _reverse(model: Any) -> None:
             suffix.pop(data, None)
     block.parent_block().del_component(block)
     for component in step.replaced:
-        component.activate()
+        # One that was deleted since, or whose container was switched off, stays as it is.
+        holder = component.parent_component()
+        if holder is not None and (holder.active or not holder.is_indexed()):
+            component.activate()
     for variable, lower, upper in step.bounds:
         variable._lb, variable._ub = lower, upper

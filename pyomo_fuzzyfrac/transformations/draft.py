@@ -25,7 +25,7 @@ from pyomo_fuzzyfrac.reading.records import (
     Record,
     RowRecord,
 )
-from pyomo_fuzzyfrac.reading.steps import STEP_ATTRIBUTE, Step
+from pyomo_fuzzyfrac.reading.steps import STEP_ATTRIBUTE, Step, enclosing, steps_of
 from pyomo_fuzzyfrac.solvers.backend import Backend
 from pyomo_fuzzyfrac.tolerances import BIG_M, RESOLVED, ROUNDING
 
@@ -210,6 +210,7 @@ class Draft:
         """Attach the block, and deactivate what it replaces."""
         step = self.step
         step.replaced = list(self._replaced.values())
+        step.number = 1 + max((s.number for s in steps_of(enclosing(model)[-1])), default=0)
         step.approximate = bool(self.caveats)
         step.bounds = [(variable, variable._lb, variable._ub) for variable, _, _ in self.bounds]
         setattr(self.block, STEP_ATTRIBUTE, step)
