@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import inspect
 import re
 import sys
 from collections.abc import Iterable
 from contextlib import ExitStack, suppress
 from importlib import metadata
+from operator import attrgetter
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.collections import Bunch
 from pyomo.common.tee import capture_output
+from pyomo.core.expr.symbol_map import SymbolMap
 from pyomo.opt import (
     OptSolver,
     Solution,
@@ -23,10 +26,13 @@ from pyomo.opt import (
 from pyomo.scripting.solve_config import default_config_block
 
 from pyomo_fuzzyfrac.api.call import Call
-from pyomo_fuzzyfrac.api.solving import SUFFIXES, solve_call
+from pyomo_fuzzyfrac.api.loading import Loader
+from pyomo_fuzzyfrac.api.solving import SUFFIXES, solve, solve_call
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reading.reader import require_concrete
+from pyomo_fuzzyfrac.reading.steps import enclosing
+from pyomo_fuzzyfrac.reporting.progress import status_line
 from pyomo_fuzzyfrac.reporting.result import Result
 from pyomo_fuzzyfrac.solvers.turns import turn
 from pyomo_fuzzyfrac.transformations.recovering import import_suffix
@@ -39,7 +45,7 @@ _ENDINGS = {
     Status.infeasible: (SolverStatus.warning, TerminationCondition.infeasible),
     Status.stopped: (SolverStatus.aborted, TerminationCondition.maxTimeLimit),
 }
-_OWN_ARGUMENTS = ("method", "solver", "coefficients", "time_limit", "tee", "mip_gap", "warmstart")
+_OWN_ARGUMENTS = [*inspect.signature(solve).parameters.keys() - {"model", "options"}]
 #: Pyomo passes these to any solver. They concern problem files, of which we write none.
 _IGNORED_ARGUMENTS = (
     "keepfiles",
@@ -125,7 +131,8 @@ class FuzzyFracSolver(OptSolver):
         )
         imported = [name for name in SUFFIXES if import_suffix(model, name) is not None]
         asked = [name for name in SUFFIXES for word in suffixes or () if re.fullmatch(word, name)]
-        before = [(v, v._value, v._stale) for v in model.component_data_objects(pyo.Var)]
+        variables = list(enclosing(model)[-1].component_data_objects(pyo.Var))
+        before = [(v, v._value, v._stale) for v in variables]
         with ExitStack() as stack:
             if logfile is not None:
                 stack.enter_context(turn())
@@ -133,24 +140,30 @@ class FuzzyFracSolver(OptSolver):
                 stack.enter_context(
                     capture_output([log, *[sys.stdout] * bool(tee)], capture_fd=not tee)
                 )
+            progress = False if tee or logfile else given.get("progress")
+            call.backend.on_progress = stack.enter_context(status_line(progress))
             warmstart = given.get("warmstart", False)
             result, found = solve_call(call, given.get("method"), warmstart, bool(imported + asked))
 
         results = _to_results(model, result)
         if not found:
             return results
-        plan = _to_solution(model, result, {name: found[name] for name in {*imported, *asked}})
+        suffix_values = {name: found[name] for name in {*imported, *asked}}
+        plan, symbols = _to_solution(model, result, suffix_values, with_replaced=not load_solutions)
         results.__dict__["_plan"] = plan
         if load_solutions:
             for name in imported:
                 model.component(name).clear()
                 model.component(name).update(found[name])
-            # Pyomo stores a solution by evaluating everything, which needs plain values.
-            model.solutions.clear()
-            if not result.spreads and all(v.value is not None for v, _, _ in before):
-                model.solutions.add_solution(plan, None)
+            if isinstance(model, pyo.Model):  # A block keeps no solutions.
+                model.solutions.clear()
+                # Pyomo stores a solution by evaluating everything, which needs plain values.
+                if not result.spreads and all(v.value is not None for v in variables):
+                    model.solutions.add_solution(plan, None)
         else:
             results.solution.insert(plan)
+            if any(not row.active for row, _ in suffix_values.get("dual", ())):
+                results._smap = symbols  # By name alone, Pyomo finds only active constraints.
             for variable, value, stale in before:
                 variable._value, variable._stale = value, stale
         return results
@@ -195,20 +208,29 @@ def _to_results(model: Any, result: Result) -> Any:
     return results
 
 
-def _to_solution(model: Any, result: Result, suffixes: dict[str, Any]) -> Any:
-    plan = Solution()
+def _to_solution(
+    model: Any, result: Result, suffixes: dict[str, Any], with_replaced: bool
+) -> tuple[Any, Any]:
+    """The plan as Pyomo's solution, and the component behind each of its names."""
+    plan, symbols = Solution(), SymbolMap()
     plan._cuid, plan.gap = False, result.gap
     is_optimal = result.status is Status.optimal
     plan.status = SolutionStatus.optimal if is_optimal else SolutionStatus.feasible
+
+    def named(component: Any) -> str:
+        return symbols.getSymbol(component, attrgetter("name"))
+
     for objective in model.component_data_objects(pyo.Objective, active=True):
         if objective.name in result.objectives:
-            plan.objective[objective.name] = {"Value": result.objectives[objective.name]}
-    for variable in model.component_data_objects(pyo.Var):
+            plan.objective[named(objective)] = {"Value": result.objectives[objective.name]}
+    # A block's constraints may use variables that lie outside it.
+    assert result._point is not None and isinstance(result._point._loader, Loader)
+    for variable in (*model.component_data_objects(pyo.Var), *result._point._loader.variables):
         if variable.value is not None:
-            plan.variable[variable.name] = {"Value": variable.value}
+            plan.variable[named(variable)] = {"Value": variable.value}
     for variable, cost in suffixes.get("rc", ()):
-        plan.variable[variable.name]["Rc"] = cost
+        plan.variable[named(variable)]["Rc"] = cost
     for row, dual in suffixes.get("dual", ()):
-        if row.active:
-            plan.constraint[row.name] = {"Dual": dual}
-    return plan
+        if row.active or with_replaced:
+            plan.constraint[named(row)] = {"Dual": dual}
+    return plan, symbols
