@@ -61,17 +61,6 @@ PRIVATE = [
 LISTED = {OTHER_TERMS, *(name for _, names, _ in PRIVATE for name in names.split())}
 #: `__getattr__` of our own components runs before Pyomo has set this, as while unpickling.
 EXCUSED = {("components/declaring.py", "_data")}
-#: Fallbacks that are still to be replaced by a choice by class. Add none.
-PENDING = {
-    ("solvers/families/cbc.py", "_primal_sol"),
-    ("solvers/families/cplex.py", "_cplex_model"),
-    ("solvers/families/cplex.py", "_solver_model"),
-    ("solvers/families/highs.py", "_solver_model"),
-    ("solvers/solver_objects.py", "_manage_env"),
-    ("transformations/staleness.py", "_expr"),
-}
-#: Those of the executors of the standard library and of Dask.
-OTHERS = {"_max_workers", "_client"}
 
 
 @pytest.mark.parametrize(("make", "names", "purpose"), PRIVATE, ids=[row[1] for row in PRIVATE])
@@ -138,4 +127,4 @@ def test_a_missing_attribute_fails_loudly():
         for name in fallbacks(path.read_text("utf-8"))
         if name in LISTED
     }
-    assert found - EXCUSED - PENDING == set()
+    assert found - EXCUSED == set()

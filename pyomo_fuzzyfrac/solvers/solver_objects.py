@@ -8,6 +8,7 @@ from typing import Any
 
 from pyomo.contrib.appsi import base as appsi
 from pyomo.contrib.solver.common.base import LegacySolverWrapper, SolverBase
+from pyomo.solvers.plugins.solvers.gurobi_direct import GurobiDirect
 from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
 #: What the newer interfaces hold in their `config`, and we set for each solve.
@@ -36,7 +37,8 @@ def twin(solver: Any) -> Any:
     ):
         if issubclass(kind, base) and not issubclass(kind, wrapper):
             kind = type(kind.__name__, (wrapper, kind), {})
-    if getattr(solver, "_manage_env", False):  # Gurobi reads its licence from these options.
+    if isinstance(solver, GurobiDirect) and solver._manage_env:
+        # Gurobi reads its licence from these options.
         return kind(manage_env=True, options=options_of(solver))
     made = kind()
     for name in getattr(solver, "config", ()):

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+from pyomo.contrib.appsi import base as appsi
+
 from pyomo_fuzzyfrac.numeric.query import Gap
 from pyomo_fuzzyfrac.solvers.families.base import Family, Options, Request, Verdict
 from pyomo_fuzzyfrac.tolerances import FEASIBLE, NOISE
@@ -40,5 +42,5 @@ class Cbc(Family):
         return Verdict.LIMIT if is_cut_off else super().verdict(results, request, options)
 
     def withheld_point(self, plugin: Any) -> dict[int, float] | None:
-        read = getattr(plugin, "_primal_sol", None)  # By appsi_cbc.
+        read = plugin._primal_sol if isinstance(plugin, appsi.Solver) else None
         return {key: value for key, (_, value) in read.items()} if read else None

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
+from pyomo.contrib.appsi import base as appsi
+from pyomo.opt.solver import SystemCallSolver
+
 from pyomo_fuzzyfrac.solvers.families.base import Family
 from pyomo_fuzzyfrac.tolerances import NOISE
 
@@ -26,5 +29,7 @@ class Cplex(Family):
     def was_interrupted(self, plugin: Any, results: Any) -> bool:
         if str(results.solver.termination_condition) not in ("error", "unknown"):
             return super().was_interrupted(plugin, results)
-        solved = getattr(plugin, "_solver_model", None) or getattr(plugin, "_cplex_model", None)
+        if isinstance(plugin, SystemCallSolver):  # An executable leaves no model behind.
+            return False
+        solved = plugin._cplex_model if isinstance(plugin, appsi.Solver) else plugin._solver_model
         return solved is not None and solved.solution.get_status() in _ABORTED

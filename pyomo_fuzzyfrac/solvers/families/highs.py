@@ -97,12 +97,12 @@ class Highs(Family):
 
     def time_limit(self, plugin: Any, seconds: float, request: Request) -> float:
         # It holds an LP's limit against its time over all solves of the model.
-        loaded = getattr(plugin, "_solver_model", None)
+        loaded = plugin._solver_model
         return seconds if request.is_mip or loaded is None else seconds + loaded.getRunTime()
 
     def cancel(self, plugin: Any) -> bool:
         # It would turn a KeyboardInterrupt into an error status.
-        running = getattr(plugin, "_solver_model", None)
+        running = plugin._solver_model
         if running is not None:
             running.cancelSolve()
         return running is not None
