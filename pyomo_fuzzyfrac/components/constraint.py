@@ -15,9 +15,10 @@ from pyomo_fuzzyfrac.components.declaring import (
     check_importance,
     is_scalar,
     option_value,
-    refuse_untransformed,
     value_or_none,
 )
+from pyomo_fuzzyfrac.components.guard import refuse_untransformed
+from pyomo_fuzzyfrac.components.units import in_own_units
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.fuzzy.memberships import Linear, check_shape
 from pyomo_fuzzyfrac.fuzzy.numbers import is_number
@@ -66,8 +67,30 @@ class FuzzyConstraintData(ConstraintData):
     def __call__(self, exception: Any = True) -> Any:
         return value(self._sides()[1], exception=exception)
 
+    def lslack(self) -> float:
+        """How far the body is above the lower bound. The tolerance does not count."""
+        lower, body, _ = self._sides()
+        return math.inf if lower is None else value(body) - value(lower)
+
+    def uslack(self) -> float:
+        """How far the body is below the upper bound. The tolerance does not count."""
+        _, body, upper = self._sides()
+        return math.inf if upper is None else value(upper) - value(body)
+
+    def slack(self) -> float:
+        """The smaller of `lslack` and `uslack`."""
+        return min(self.lslack(), self.uslack())
+
+    def _measured(self) -> tuple[Any, ...]:
+        """The first of these that has units gives the tolerance its own."""
+        lower, body, upper = self._sides()
+        return body, lower, upper
+
     def _tolerances(self) -> tuple[Any, Any]:
-        """The tolerance below the lower bound and the one above the upper bound."""
+        """The tolerance below the lower bound and the one above the upper, in the body's units."""
+        return in_own_units(self._given_tolerances(), "tolerance", self)
+
+    def _given_tolerances(self) -> tuple[Any, Any]:
         pair = isinstance(self.tolerance, (tuple, list))
         if self.tolerance is None or (pair and len(self.tolerance) != 2):
             raise ModelError(
@@ -80,12 +103,13 @@ class FuzzyConstraintData(ConstraintData):
         name = self.name
         check_shape(self.membership, name)
         check_importance(self, name)
-        finite = [side for side in self._tolerances() if not is_endless(side)]
+        finite = [side for side in self._given_tolerances() if not is_endless(side)]
         if any(option_value(side, "tolerance", name) < 0 for side in finite):
             raise ModelError(
                 f"The tolerance of '{self.name}' is negative. Give the amount, 0 or more, "
                 "by which the constraint may be broken."
             )
+        self._tolerances()  # Refuses units that do not fit.
 
 
 @ModelComponentFactory.register("A linear or ratio constraint with a tolerance.")
@@ -94,7 +118,7 @@ class FuzzyConstraint(WithOptions, Constraint):
 
     `tolerance` is a number or a (below, above) pair; a side with tolerance 0 is hard.
     `membership`, `weight` and `priority` are as for FuzzyObjective. Each option is a value,
-    a mutable Param, a dict by index or a rule.
+    a mutable Param, a dict by index or a rule. A tolerance with units is converted.
     """
 
     _ComponentDataClass = FuzzyConstraintData
@@ -136,6 +160,10 @@ class ScalarFuzzyConstraint(FuzzyConstraintData, FuzzyConstraint):
     def set_value(self, expr: Any) -> None:
         self._data[None] = self
         super().set_value(expr)
+
+    def clear(self) -> None:
+        """Remove the relation. The options stay."""
+        self._data.clear()
 
 
 class IndexedFuzzyConstraint(FuzzyConstraint):

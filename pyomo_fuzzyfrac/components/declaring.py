@@ -1,4 +1,4 @@
-"""What the components share: clean failure, options per index, and the guard against solvers."""
+"""What the components share: clean failure, and options per index."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ from pyomo.core.base.initializer import ConstantInitializer, Initializer
 from pyomo.core.expr.numvalue import value
 
 from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.fuzzy.leaf import FuzzyLeaf
 from pyomo_fuzzyfrac.fuzzy.memberships import Membership
 from pyomo_fuzzyfrac.fuzzy.numbers import is_number
 
@@ -52,6 +53,11 @@ def option_value(option: Any, what: str, owner: str) -> float:
             number = value(option, exception=False)
         except ValueError:
             number = None
+    if isinstance(number, FuzzyLeaf):
+        raise ModelError(
+            f"The {what} of '{owner}' is {number}, which is fuzzy. Give a plain number or a Param "
+            "that holds one. Fuzzy data belongs in the expression, as a literal or a FuzzyParam."
+        )
     if not is_number(number) or not math.isfinite(number):
         shown = repr(option) if isinstance(option, str) else option
         raise ModelError(
@@ -59,16 +65,6 @@ def option_value(option: Any, what: str, owner: str) -> float:
             "Give a number or a Param that has a value."
         )
     return float(number)
-
-
-def refuse_untransformed(data: Any, kind: str, transformation: str) -> None:
-    """Stop whoever, a solver as a rule, reads one of our components while it is active."""
-    if data.active:
-        raise ModelError(
-            f"'{data.name}' is a {kind}, which a solver cannot read. Call ff.solve(model), or "
-            f"apply TransformationFactory('fuzzyfrac.{transformation}') first. "
-            "To look at it, read its .declared property."
-        )
 
 
 def value_or_none(expression: Any) -> float | None:
@@ -83,11 +79,15 @@ class WithOptions(ActiveIndexedComponent):
     """Base of a component whose data objects each hold a value of every option."""
 
     _OPTIONS: ClassVar[tuple[str, ...]] = ()
+    _data: dict[Any, Any]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         self._option_rules = {
             name: _option_rule(kwargs.pop(name)) for name in self._OPTIONS if name in kwargs
         }
+        # Reference(..., ctype=FuzzyObjective) passes our class, under which solvers would miss it.
+        if isinstance(kwargs.get("ctype"), type) and issubclass(kwargs["ctype"], WithOptions):
+            del kwargs["ctype"]
         super().__init__(*args, **kwargs)
 
     def construct(self, data: Any = None) -> None:
@@ -96,6 +96,8 @@ class WithOptions(ActiveIndexedComponent):
             return
         with removed_on_error(self):
             super().construct(data)
+            if self.rule is None and not self.is_indexed():
+                self._give_options(self)  # Its expression comes later, by set_value.
             for name, rule in self._option_rules.items():
                 self._check_indices(name, rule)
 
@@ -147,13 +149,14 @@ class WithOptions(ActiveIndexedComponent):
         if data is not None:
             try:
                 self._give_options(data)
+                data._check_options()
             except Exception:
                 del self._data[index]
                 raise
         return data
 
     def _give_options(self, data: Any) -> None:
-        block, index = self.parent_block(), data.index()
+        block, index = self.parent_block(), data._index
         for name, rule in self._option_rules.items():
             try:
                 option = rule(block, index)
@@ -163,7 +166,6 @@ class WithOptions(ActiveIndexedComponent):
                 continue  # A dict that leaves an index out leaves it the default.
             if option is not None:
                 setattr(data, name, option)
-        data._check_options()
 
     def _header(self) -> list[tuple[str, Any]]:
         index = self.index_set() if self.is_indexed() else None

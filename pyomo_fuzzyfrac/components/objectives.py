@@ -12,15 +12,17 @@ from pyomo.core.base.component import ModelComponentFactory
 from pyomo.core.base.global_set import UnindexedComponent_index
 from pyomo.core.base.initializer import Initializer
 from pyomo.core.base.objective import Objective, ObjectiveData
+from pyomo.core.expr.numvalue import polynomial_degree
 
 from pyomo_fuzzyfrac.components.declaring import (
     WithOptions,
     check_importance,
     is_scalar,
     option_value,
-    refuse_untransformed,
     value_or_none,
 )
+from pyomo_fuzzyfrac.components.guard import is_read_by_a_report, refuse_untransformed
+from pyomo_fuzzyfrac.components.units import in_own_units
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.fuzzy.memberships import Linear, check_shape
 
@@ -45,6 +47,16 @@ class _GuardedObjectiveData(ObjectiveData):
     def expr(self, expression: Any) -> None:
         self.set_value(expression)
 
+    def polynomial_degree(self) -> int | None:
+        """The degree of the declared expression: None for a ratio."""
+        return None if self.declared is None else polynomial_degree(self.declared)
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        # The display of a Reference is Pyomo's own, which stops at a fuzzy value.
+        if is_read_by_a_report():
+            return value_or_none(self.declared)
+        return super().__call__(*args, **kwargs)
+
     def _check_options(self) -> None:
         pass
 
@@ -52,7 +64,7 @@ class _GuardedObjectiveData(ObjectiveData):
 class _GuardedObjective(WithOptions, Objective):
     def _give_options(self, data: Any) -> None:
         # The sense comes first, because the check of target against limit depends on it.
-        data.set_sense(self._init_sense(self.parent_block(), data.index()))
+        data.set_sense(self._init_sense(self.parent_block(), data._index))
         super()._give_options(data)
 
     def __setattr__(self, name: str, given: Any) -> None:
@@ -142,6 +154,10 @@ class ScalarFractionalObjective(FractionalObjectiveData, FractionalObjective):
         self._data[None] = self
         super().set_value(expr)
 
+    def clear(self) -> None:
+        """Remove the expression. The sense and the options stay."""
+        self._data.clear()
+
 
 class IndexedFractionalObjective(FractionalObjective):
     """A FractionalObjective with an index."""
@@ -162,15 +178,24 @@ class FuzzyObjectiveData(_GuardedObjectiveData):
         self.weight: Any = 1
         self.priority: Any = 1
 
+    def _measured(self) -> tuple[Any, ...]:
+        return (self.declared,)
+
+    def _aims(self) -> tuple[Any, Any]:
+        """The target and the limit, in the units of the expression."""
+        return in_own_units((self.target, self.limit), "target or limit", self)
+
     def _check_options(self) -> None:
-        check_shape(self.membership, self.name)
-        check_importance(self, self.name)
-        target, limit = (
-            None if option is None else option_value(option, what, self.name)
-            for what, option in (("target", self.target), ("limit", self.limit))
-        )
-        if target is None or limit is None:
+        name = self.name
+        check_shape(self.membership, name)
+        check_importance(self, name)
+        for what, option in (("target", self.target), ("limit", self.limit)):
+            if option is not None:
+                option_value(option, what, name)
+        aims = self._aims()
+        if aims[0] is None or aims[1] is None:
             return
+        target, limit = (option_value(aim, "target or limit", name) for aim in aims)
         minimizing = self.is_minimizing()
         if not (target < limit if minimizing else target > limit):
             verb, side = ("minimised", "below") if minimizing else ("maximised", "above")
@@ -186,7 +211,7 @@ class FuzzyObjective(_GuardedObjective):
 
     A missing target or limit is taken from the payoff table. `membership` shapes the degree in
     between, `weight` counts in averages, and `priority` 1 comes first. Each option is a value,
-    a mutable Param, a dict by index or a rule.
+    a mutable Param, a dict by index or a rule. A target or limit with units is converted.
     """
 
     _ComponentDataClass = FuzzyObjectiveData
@@ -209,6 +234,10 @@ class ScalarFuzzyObjective(FuzzyObjectiveData, FuzzyObjective):
     def set_value(self, expr: Any) -> None:
         self._data[None] = self
         super().set_value(expr)
+
+    def clear(self) -> None:
+        """Remove the expression. The sense and the options stay."""
+        self._data.clear()
 
 
 class IndexedFuzzyObjective(FuzzyObjective):

@@ -142,15 +142,17 @@ def _objective(data: Any, position: int) -> Iterator[ObjectiveRecord]:
     is_goal = isinstance(data, FuzzyObjectiveData)
     # An objective that was enlarged for a solver's sake is read at its true size.
     step, terms = step_of(data.parent_block()), _read(read_sum, data.args[0], data)
+    preference = _preference(data, position) if is_goal else Preference(position=position)
+    target, limit = data._aims() if is_goal else (None, None)
     for term in terms:
         yield ObjectiveRecord(
             component=data,
             body=term.times(1 / step.objective_factor if step else 1),
             expression=data.args[0],
             maximize=not data.is_minimizing(),
-            preference=_preference(data, position) if is_goal else Preference(position=position),
-            target=data.target if is_goal else None,
-            limit=data.limit if is_goal else None,
+            preference=preference,
+            target=target,
+            limit=limit,
             is_summand=len(terms) > 1,
         )
 

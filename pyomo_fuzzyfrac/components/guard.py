@@ -1,0 +1,49 @@
+"""Keeps solvers from reading an active goal as if it were a stock objective or constraint."""
+
+from __future__ import annotations
+
+import inspect
+from typing import Any
+
+from pyomo_fuzzyfrac.errors import ModelError
+
+#: Pyomo's modules that only print or check. The first writes the tables of pprint and display.
+_REPORTS = frozenset(
+    {
+        "pyomo.common.formatting",
+        "pyomo.util.check_units",
+        "pyomo.util.infeasible",
+        "pyomo.util.model_size",
+    }
+)
+#: Those that pass a question on, as `body` does to `to_bounded_expression`.
+_GO_BETWEENS = (
+    "pyomo_fuzzyfrac.components.",
+    "pyomo.common.numeric_types",
+    "pyomo.core.base.constraint",
+    "pyomo.core.base.objective",
+)
+
+
+def is_read_by_a_report() -> bool:
+    """Whether one of Pyomo's reports is asking.
+
+    They read the same attributes as solvers do, so only the caller tells them apart.
+    """
+    frame = inspect.currentframe()
+    while frame is not None:
+        module = frame.f_globals.get("__name__") or ""
+        if not module.startswith(_GO_BETWEENS):
+            return module in _REPORTS
+        frame = frame.f_back
+    return False
+
+
+def refuse_untransformed(data: Any, kind: str, transformation: str) -> None:
+    """Stop whoever, a solver as a rule, reads one of our components while it is active."""
+    if data.active and not is_read_by_a_report():
+        raise ModelError(
+            f"'{data.name}' is a {kind}, which a solver cannot read. Call ff.solve(model), or "
+            f"apply TransformationFactory('fuzzyfrac.{transformation}') first. "
+            "To look at it, read its .declared property."
+        )
