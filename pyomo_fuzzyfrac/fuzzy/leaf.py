@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import inspect
 from typing import Any
 
+from pyomo.common.numeric_types import check_if_numeric_type
 from pyomo.core.expr.numvalue import NumericValue
 
 from pyomo_fuzzyfrac.errors import ModelError
@@ -20,11 +22,20 @@ class FuzzyLeaf(NumericValue):
     def _compute_polynomial_degree(self, values: Any) -> int:
         return 0
 
+    def __lt__(self, other: Any) -> Any:
+        # Pyomo takes whatever answers its `< 0` for a plain number, and registers the class as
+        # one for the rest of the process. Everyone else gets the usual inequality.
+        frame: Any = inspect.currentframe()
+        if frame.f_back.f_code is check_if_numeric_type.__code__:
+            raise TypeError(f"{self} is not a plain number.")
+        return super().__lt__(other)
+
     def __call__(self, exception: Any = True) -> None:
         if exception is False:
             return None
         raise ModelError(
             f"{self} is fuzzy and has no single value. To solve the model, call "
             "ff.solve(model) or apply 'fuzzyfrac.rank', 'fuzzyfrac.split' or "
-            "'fuzzyfrac.alpha_cut' first. To evaluate an expression, use ff.fuzzy_value."
+            "'fuzzyfrac.alpha_cut' first. To evaluate an expression, use ff.fuzzy_value. "
+            "To hold fuzzy data, use a FuzzyParam: a Param or a Var takes plain numbers only."
         )
