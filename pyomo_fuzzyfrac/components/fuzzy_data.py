@@ -8,22 +8,33 @@ from decimal import Decimal
 from typing import Any
 
 import numpy as np
+from pyomo.core.base.param import Param
+from pyomo.core.expr.numvalue import NumericValue
 
 from pyomo_fuzzyfrac.components.frames import is_table, table_entries
 from pyomo_fuzzyfrac.components.text import Notation
+from pyomo_fuzzyfrac.components.units import conversion_factor
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.fuzzy.evaluating import evaluate
-from pyomo_fuzzyfrac.fuzzy.leaf import FuzzyLeaf
-from pyomo_fuzzyfrac.fuzzy.numbers import FuzzyNumber, Interval, Trapezoidal, Triangular, is_number
+from pyomo_fuzzyfrac.fuzzy.numbers import (
+    FuzzyNumber,
+    Interval,
+    Trapezoidal,
+    Triangular,
+    is_crisp,
+    is_number,
+)
 
 _SHAPES: dict[int, Any] = {2: Interval, 3: Triangular, 4: Trapezoidal}
+#: Iterating over these gives keys, or no order, so they are never a list of vertices.
+_UNORDERED = (Mapping, set, frozenset, Param)
 
 
 class EntryReader:
     """Reads the entries of one FuzzyParam. `warn` is told of data that may be misread."""
 
-    def __init__(self, notation: Notation, warn: Callable[[str], None]) -> None:
-        self._notation, self._warn = notation, warn
+    def __init__(self, notation: Notation, warn: Callable[[str], None], units: Any = None) -> None:
+        self._notation, self._warn, self._units = notation, warn, units
 
     def fuzzy(self, given: Any) -> FuzzyNumber:
         """The fuzzy number that one entry of a data set stands for."""
@@ -31,10 +42,8 @@ class EntryReader:
         if entry.__class__ is not tuple:
             if isinstance(entry, FuzzyNumber):
                 return entry
-            if isinstance(entry, FuzzyLeaf) or getattr(entry, "is_expression_type", bool)():
-                if entry.is_potentially_variable():
-                    raise ModelError(f"{entry} has variables in it. Give data alone.")
-                return evaluate(entry)
+            if isinstance(entry, NumericValue) or getattr(entry, "is_expression_type", bool)():
+                return self._evaluated(entry)
             entry = self._vertices(entry)
         if len(entry) == 1:
             return Interval(entry[0], entry[0]) if is_number(entry[0]) else self.fuzzy(entry[0])
@@ -55,6 +64,12 @@ class EntryReader:
             )
         return number
 
+    def _evaluated(self, entry: Any) -> FuzzyNumber:
+        if entry.is_potentially_variable():
+            raise ModelError(f"{entry} has variables in it. Give data alone.")
+        number, factor = evaluate(entry), conversion_factor(entry, self._units)
+        return number if factor == 1 else number * factor
+
     def _vertices(self, entry: Any) -> tuple[Any, ...]:
         if isinstance(entry, str):
             return self._notation.vertices(entry)
@@ -65,7 +80,7 @@ class EntryReader:
             or getattr(entry, "ndim", 1) == 0
         ):
             return (self._vertex(entry),)
-        if isinstance(entry, Iterable) and not isinstance(entry, (Mapping, set, frozenset)):
+        if isinstance(entry, Iterable) and not isinstance(entry, _UNORDERED):
             return tuple(entry)
         raise ModelError(
             f"{entry!r} is not a fuzzy number, a number, or a tuple of 2 to 4 numbers."
@@ -75,6 +90,11 @@ class EntryReader:
         if cell.__class__ not in (float, int):
             cell = cell.item() if isinstance(cell, np.ndarray) and not cell.ndim else cell
             cell = float(cell) if isinstance(cell, Decimal) else cell
+            if isinstance(cell, NumericValue):
+                number = self._evaluated(cell)
+                if not is_crisp(number):
+                    raise ModelError(f"{cell} is fuzzy, and a vertex must be one number.")
+                return number.cut(0).lower
         if isinstance(cell, str):
             numbers = self._notation.vertices(cell)
             if len(numbers) > 1:
@@ -89,7 +109,7 @@ class EntryReader:
 
     def by_index(self, data: Any, index_set: Any) -> Iterable[tuple[Any, Any]] | None:
         """The (index, entry) pairs of a collection, or None if `data` is one entry for all."""
-        if isinstance(data, Mapping):
+        if isinstance(data, Mapping) or (isinstance(data, Param) and data.is_indexed()):
             return data.items()
         if is_table(data):
             return table_entries(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from pyomo.common.gc_manager import PauseGC
@@ -11,6 +11,11 @@ from pyomo.core.base.component import ComponentData, ModelComponentFactory
 from pyomo.core.base.global_set import UnindexedComponent_index
 from pyomo.core.base.indexed_component import IndexedComponent
 from pyomo.core.base.initializer import Initializer
+from pyomo.core.base.param import Param
+from pyomo.core.base.set import Reals, SetData, SetOf
+from pyomo.core.base.units_container import units as pyomo_units
+from pyomo.dae import ContinuousSet
+from pyomo.util import check_units
 
 from pyomo_fuzzyfrac.components.declaring import is_scalar, removed_on_error
 from pyomo_fuzzyfrac.components.fuzzy_data import EntryReader
@@ -42,13 +47,26 @@ class FuzzyParamData(ComponentData, FuzzyLeaf):
 
     def set_value(self, entry: Any) -> None:
         """Replace the fuzzy number, in every expression that uses this entry."""
+        param = self.parent_component()
         try:
-            number = self.parent_component()._reader(self).fuzzy(entry)
+            number = param._reader(self).fuzzy(entry)
+            param._check(number, self._index)
         except ModelError as error:
             raise ModelError(f"FuzzyParam '{self.name}': {error}") from None
         if self._number is not None and self._number != number:
-            self.parent_component()._revision += 1
+            param._revision += 1
+        if param._defaulted:
+            param._defaulted.discard(self._index)
         self._number = number
+
+    def clear(self) -> None:
+        """Leave the entry without a value."""
+        self.parent_component()._revision += 1
+        self._number = None
+
+    def get_units(self) -> Any:
+        """The units of the value, or None."""
+        return self.parent_component()._units
 
     def cut(self, alpha: float) -> Interval:
         """The α-cut of the value."""
@@ -60,7 +78,7 @@ class FuzzyParamData(ComponentData, FuzzyLeaf):
 
 
 @ModelComponentFactory.register("Fuzzy data that is used to define a model instance.")
-class FuzzyParam(IndexedComponent):
+class FuzzyParam(Param):
     """Fuzzy data, scalar or indexed. Values can be reassigned between solves.
 
     An entry is a fuzzy number, a plain number, a tuple of 2, 3 or 4 numbers, or text such as
@@ -68,14 +86,30 @@ class FuzzyParam(IndexedComponent):
     `initialize` is one entry for all indices, a rule, a dict, a pandas frame or
     series, or a list or NumPy array in the order of the index set. `default` is an entry or a
     rule for the indices that `initialize` leaves out.
+
+    `units` are as for Param. `within`, or `domain`, must hold every vertex, and
+    `validate(model, number, *index)` gets the fuzzy number.
     """
 
+    # A Param by class, which DataPortal asks for, but not by ctype, under which solvers would
+    # evaluate it. Param's storage is for plain numbers, so IndexedComponent's is used.
     _ComponentDataClass = FuzzyParamData
+    _setitem_impl = IndexedComponent._setitem_impl
+    _setitem_when_not_present = IndexedComponent._setitem_when_not_present
     _constructed: bool
     _data: dict[Any, Any]
     # Also for models that were pickled without them.
     _notation = Notation()
     _has_warned = False
+    _units: Any = None
+    _validate: Any = None
+    domain: Any = Reals
+    #: The indices whose entries came from the default.
+    _defaulted: Any = frozenset()
+    #: Whether the default is a rule that has skipped an index.
+    _has_gaps = False
+    #: Whether `initialize` is for every index, and so for those that the index set gains.
+    _initial_is_for_all = False
 
     def __new__(cls, *args: Any, **kwargs: Any) -> Any:
         if cls is FuzzyParam:
@@ -88,16 +122,49 @@ class FuzzyParam(IndexedComponent):
         default: Any = None,
         decimal: str = ".",
         thousands: str | None = None,
+        units: Any = None,
+        validate: Any = None,
         **kwargs: Any,
     ) -> None:
         self._notation = Notation(decimal, thousands)
         self._initial = self._pop_from_kwargs("FuzzyParam", kwargs, ("rule", "initialize"), None)
-        self._default = default
+        self._default, self._defaulted = default, set()
+        self._units = None if units is None else pyomo_units.get_units(units)
+        self._validate = validate
+        domain = self._pop_from_kwargs("FuzzyParam", kwargs, ("domain", "within"), None)
+        if domain is not None:
+            self.domain = domain
         kwargs.pop("mutable", None)  # It always is.
+        kwargs.pop("initialize_as_dense", None)  # Likewise.
         #: Counts reassignments, so that a transformed model can tell that it is out of date.
         self._revision = 0
         kwargs.setdefault("ctype", FuzzyParam)
-        IndexedComponent.__init__(self, *args, **kwargs)
+        IndexedComponent.__init__(self, *_passed_over_by_dae(args), **kwargs)
+
+    @property
+    def mutable(self) -> bool:
+        """True: values can always be reassigned."""
+        return True
+
+    def _covers_its_set(self) -> bool:
+        has_default = self._default is not None and not self._has_gaps
+        return has_default and self._constructed and self.index_set().isfinite()
+
+    def __len__(self) -> int:
+        return len(self.index_set() if self._covers_its_set() else self._data)
+
+    def __contains__(self, index: Any) -> bool:
+        return index in self._data or (self._covers_its_set() and index in self.index_set())
+
+    def _check(self, number: FuzzyNumber, index: Any) -> None:
+        if self.domain is not Reals:
+            vertices = (*number._ends(0.0), *number._ends(1.0))
+            if not all(vertex in self.domain for vertex in vertices):
+                raise ModelError(f"{number} is not within {self.domain}. Correct it, or `within`.")
+        if self._validate is not None:
+            parts = () if index is None else index if isinstance(index, tuple) else (index,)
+            if not self._validate(self.parent_block(), number, *parts):
+                raise ModelError(f"{number} fails the rule in `validate`. Correct it.")
 
     def _reader(self, owner: Any) -> EntryReader:
         def warn(doubt: str) -> None:
@@ -105,11 +172,39 @@ class FuzzyParam(IndexedComponent):
                 self._has_warned = True
                 warnings.warn(f"FuzzyParam '{owner.name}': {doubt}", stacklevel=2)
 
-        return EntryReader(self._notation, warn)
+        return EntryReader(self._notation, warn, self._units)
 
     def set_default(self, default: Any) -> None:
         """Set the entry for indices that have no value of their own."""
-        self._default = default
+        self._default = None if default is Param.NoValue else default
+        self._has_gaps = False
+        if self._constructed and self._default is not None:
+            self._fill()
+
+    def default(self) -> Any:
+        """The default as it was given, or `Param.NoValue`."""
+        return Param.NoValue if self._default is None else self._default
+
+    def sparse_keys(self, *args: Any, **kwargs: Any) -> list[Any]:
+        """The indices that have a value of their own, and not the default."""
+        keys = self.keys(*args, **kwargs)
+        return [i for i in keys if not self._is_missing(i) and i not in self._defaulted]
+
+    def sparse_values(self, *args: Any, **kwargs: Any) -> list[FuzzyParamData]:
+        """The entries at `sparse_keys`."""
+        return [self[index] for index in self.sparse_keys(*args, **kwargs)]
+
+    def sparse_items(self, *args: Any, **kwargs: Any) -> list[tuple[Any, FuzzyParamData]]:
+        """The indices and entries at `sparse_keys`."""
+        return [(index, self[index]) for index in self.sparse_keys(*args, **kwargs)]
+
+    def extract_values(self) -> dict[Any, FuzzyNumber]:
+        """The fuzzy numbers by index, as `store_values` takes them."""
+        return {index: data.value for index, data in self.items()}
+
+    def extract_values_sparse(self) -> dict[Any, FuzzyNumber]:
+        """The fuzzy numbers at `sparse_keys`."""
+        return {index: data.value for index, data in self.sparse_items()}
 
     def construct(self, data: Any = None) -> None:
         """Fill in the values: Pyomo calls this."""
@@ -121,31 +216,52 @@ class FuzzyParam(IndexedComponent):
                 index_set.construct()
             if not self.is_indexed():
                 self._data[None] = self
-            for source in (self._initial, data):
-                if source is not None:
-                    self.store_values(source)
-            if self._default is not None and self.index_set().isfinite():
-                missing = [i for i in self.index_set() if self._is_missing(i)]
-                self._store(self._entries_at(self._default, missing))
+            if self._initial is not None:
+                self._initial_is_for_all = self._store_all(self._initial)
+            if data is not None:
+                self._store_all(data)
+            if self._default is not None:
+                self._fill()
             self._revision = 0
 
-    def store_values(self, source: Any) -> None:
-        """Assign many values at once, from anything that `initialize` takes, or none on error."""
+    def store_values(self, source: Any, check: bool = True) -> None:
+        """Assign many values at once, from anything that `initialize` takes, or none on error.
+
+        They are checked whatever `check` says.
+        """
+        before = {index: (data, data._number) for index, data in self._data.items()}
+        revision, defaulted = self._revision, set(self._defaulted)
+        try:
+            self._store_all(source)
+        except ModelError:
+            for index in [index for index in self._data if index not in before]:
+                del self._data[index]
+            for data, number in before.values():
+                data._number = number
+            self._revision, self._defaulted = revision, defaulted
+            raise
+
+    def _store_all(self, source: Any) -> bool:
+        """Store the values, and tell whether the source is one entry or rule for all indices."""
         entries = None
         if self.is_indexed() or isinstance(source, dict):
             try:
                 entries = self._reader(self).by_index(source, self.index_set())
             except ModelError as error:
                 raise ModelError(f"FuzzyParam '{self.name}': {error}") from None
-        before = [(data, data._number) for data in self._data.values()], self._revision
-        try:
-            self._store(self._entries_at(source, self.index_set()) if entries is None else entries)
-        except ModelError:
-            self._data = {data._index: data for data, _ in before[0]}
-            for data, number in before[0]:
-                data._number = number
-            self._revision = before[1]
-            raise
+        self._store(self._entries_at(source, self.index_set()) if entries is None else entries)
+        return entries is None
+
+    def _fill(self) -> None:
+        """Give the default to every index that has no value of its own."""
+        indices = self.index_set() if self.index_set().isfinite() else self._data
+        self._give_default([i for i in indices if self._is_missing(i) or i in self._defaulted])
+
+    def _give_default(self, indices: list[Any]) -> None:
+        self._store(self._entries_at(self._default, indices))
+        self._has_gaps |= any(map(self._is_missing, indices))
+        self._defaulted = self._defaulted or set()  # That of an older pickle is frozen.
+        self._defaulted.update(indices)
 
     def _is_missing(self, index: Any) -> bool:
         return index not in self._data or self._data[index]._number is None
@@ -173,17 +289,22 @@ class FuzzyParam(IndexedComponent):
                 ) from None
 
     def _getitem_when_not_present(self, index: Any) -> Any:
-        if self._default is None:
+        if self._default is not None:
+            self._give_default([index])
+        elif self._initial_is_for_all:
+            self._store(self._entries_at(self._initial, [index]))
+        if index not in self._data:
             raise ModelError(
                 f"FuzzyParam '{self.name}' has no value for index {index!r}. "
                 "Give it one, or a default."
             )
-        self._store(self._entries_at(self._default, [index]))
         return self._data[index]
 
     def _pprint(self) -> tuple[Any, ...]:
         index = self.index_set() if self.is_indexed() else None
         header = [("Size", len(self)), ("Index", index), ("Default", self._default)]
+        if self._units is not None:
+            header.append(("Units", str(self._units)))
         return header, self._data.items(), ("Value",), lambda _, data: [data._number]
 
 
@@ -198,3 +319,17 @@ class ScalarFuzzyParam(FuzzyParamData, FuzzyParam):
 
 class IndexedFuzzyParam(FuzzyParam):
     """A FuzzyParam with an index."""
+
+
+def _passed_over_by_dae(index_sets: tuple[Any, ...]) -> Iterator[Any]:
+    """The sets, with a live view for each ContinuousSet, over which dae refuses unknown ctypes."""
+    for given in index_sets:
+        factors = list(given.subsets()) if isinstance(given, SetData) else []
+        if any(isinstance(factor, ContinuousSet) for factor in factors):
+            yield from (SetOf(f) if isinstance(f, ContinuousSet) else f for f in factors)
+        else:
+            yield given
+
+
+# The units check refuses a ctype that is not in its table. None says that nothing can be wrong.
+check_units._component_data_handlers[FuzzyParam] = None
