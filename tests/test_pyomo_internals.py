@@ -61,6 +61,8 @@ PRIVATE = [
 LISTED = {OTHER_TERMS, *(name for _, names, _ in PRIVATE for name in names.split())}
 #: `__getattr__` of our own components runs before Pyomo has set this, as while unpickling.
 EXCUSED = {("components/declaring.py", "_data")}
+#: Those of the executors of the standard library and of Dask.
+OTHERS = {"_max_workers", "_client"}
 
 
 @pytest.mark.parametrize(("make", "names", "purpose"), PRIVATE, ids=[row[1] for row in PRIVATE])
