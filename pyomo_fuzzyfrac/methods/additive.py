@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.methods.base import Method, MethodRun, check_option
+from pyomo_fuzzyfrac.numeric.criteria import GoalSum
 from pyomo_fuzzyfrac.numeric.query import Solution
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.efficiency import Restored, restore
@@ -17,7 +18,6 @@ from pyomo_fuzzyfrac.searching.endings import (
     no_maximum,
 )
 from pyomo_fuzzyfrac.searching.goal_sums import maximize_sum, settles_degrees
-from pyomo_fuzzyfrac.searching.relaxation import GoalSum
 from pyomo_fuzzyfrac.searching.search import Incumbent
 from pyomo_fuzzyfrac.tolerances import DEGREE, GLOBAL_GAP
 

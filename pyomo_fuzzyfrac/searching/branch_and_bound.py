@@ -11,11 +11,12 @@ from itertools import count
 
 import numpy as np
 
+from pyomo_fuzzyfrac.numeric.criteria import GoalSum
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.query import Gap, Query, Solution
 from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.numeric.status import Status
-from pyomo_fuzzyfrac.searching.relaxation import Box, GoalSum, Relaxation, Term
+from pyomo_fuzzyfrac.searching.relaxation import Box, Relaxation, Term
 from pyomo_fuzzyfrac.searching.search import Incumbent, Search
 from pyomo_fuzzyfrac.solvers.backend import Imprecise, Stopped
 from pyomo_fuzzyfrac.tolerances import DEGREE, FEASIBLE, LOOSEST, NOISE, ROUNDING, VANISHING

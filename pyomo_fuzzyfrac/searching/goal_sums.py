@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pyomo_fuzzyfrac.fuzzy.memberships import Linear
-from pyomo_fuzzyfrac.numeric.criteria import Goal
+from pyomo_fuzzyfrac.numeric.criteria import Goal, GoalSum
 from pyomo_fuzzyfrac.numeric.forms import Vector, total
 from pyomo_fuzzyfrac.numeric.projection import Projection
 from pyomo_fuzzyfrac.numeric.query import Solution
@@ -15,7 +15,6 @@ from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.branch_and_bound import Tree
 from pyomo_fuzzyfrac.searching.efficiency import is_in_scale
-from pyomo_fuzzyfrac.searching.relaxation import GoalSum
 from pyomo_fuzzyfrac.searching.search import Incumbent, Search
 from pyomo_fuzzyfrac.tolerances import DEGREE, FEASIBLE, LOOSEST, ROUNDED, ROUNDING, STRIDE
 

@@ -7,14 +7,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from pyomo_fuzzyfrac.errors import ModelError
-from pyomo_fuzzyfrac.numeric.criteria import Goal, Ratio, Side, reaching
+from pyomo_fuzzyfrac.numeric.criteria import Goal, GoalSum, Ratio, Side, reaching
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector, total
 from pyomo_fuzzyfrac.numeric.query import UNBOUNDED, Gap, Query, Solution
 from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.goal_sums import maximize_sum
 from pyomo_fuzzyfrac.searching.optimizing import maximize
-from pyomo_fuzzyfrac.searching.relaxation import GoalSum
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.tolerances import NOISE, ROUNDED, STRIDE
 

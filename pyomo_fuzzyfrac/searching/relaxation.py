@@ -15,7 +15,7 @@ from itertools import pairwise, product
 import numpy as np
 
 from pyomo_fuzzyfrac.fuzzy.memberships import Linear
-from pyomo_fuzzyfrac.numeric.criteria import Goal, Ratio, Side
+from pyomo_fuzzyfrac.numeric.criteria import Goal, GoalSum, Ratio, Side
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector, total
 from pyomo_fuzzyfrac.numeric.query import Query
 from pyomo_fuzzyfrac.numeric.rows import Row
@@ -24,31 +24,6 @@ from pyomo_fuzzyfrac.tolerances import STRIDE
 
 #: The lower and upper bound of every helper, as an array with two columns.
 Box = Vector
-
-
-@dataclass(frozen=True, eq=False)
-class GoalSum:
-    """The weighted mean of some goals' degrees, or with `shaped` false of their progress."""
-
-    goals: Sequence[Goal]
-    shaped: bool
-    #: The least progress that each goal may have.
-    floors: Sequence[float]
-    #: The share of the value that is the least term instead.
-    least_share: float = 0.0
-    #: Where it is held, the value that it must keep. By default that at the start.
-    level: float | None = None
-
-    def term(self, goal: Goal, x: Vector) -> float:
-        """What the goal contributes at `x`, before weighting."""
-        return goal.degree(x) if self.shaped else goal.progress(x)
-
-    def value(self, x: Vector) -> float:
-        """The mean at `x`."""
-        terms = [self.term(goal, x) for goal in self.goals]
-        weighted = sum(goal.weight * term for goal, term in zip(self.goals, terms))
-        mean = weighted / sum(goal.weight for goal in self.goals)
-        return mean + self.least_share * (min(terms) - mean)
 
 
 @dataclass(frozen=True, eq=False)

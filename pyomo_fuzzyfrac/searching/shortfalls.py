@@ -10,14 +10,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from pyomo_fuzzyfrac.numeric.criteria import Criterion, Goal, Least, Ratio, holding
+from pyomo_fuzzyfrac.numeric.criteria import Criterion, Goal, GoalSum, Least, Ratio, holding
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.query import Solution
 from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.goal_sums import maximize_sum
 from pyomo_fuzzyfrac.searching.optimizing import maximize
-from pyomo_fuzzyfrac.searching.relaxation import GoalSum
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.tolerances import DEGREE, FEASIBLE, NOISE, ROUNDED, STRIDE
 
