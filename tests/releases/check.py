@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+from importlib import metadata
 from pathlib import Path
 
 from tests.support.documents import BLOCK, ROOT
@@ -33,11 +34,20 @@ def run(package_folder, folder, *arguments):
     return done.returncode == 0
 
 
+def can_run(code):
+    """The pages are written for oemof.solph 0.6, which cannot be installed beside NumPy 1."""
+    is_left_out = "from oemof" in code and metadata.version("numpy").startswith("1.")
+    if is_left_out:
+        print("left out: a block for oemof.solph, which needs NumPy 2")
+    return not is_left_out
+
+
 def programs(folder):
     """The release's examples, and a script of the code blocks of each of its pages."""
     yield from sorted((folder / "examples").rglob("*.py"))
     for page in [folder / "README.md", *sorted((folder / "docs").glob("*.md"))]:
         blocks = [block["code"] for block in BLOCK.finditer(page.read_text("utf-8"))]
+        blocks = list(filter(can_run, blocks))
         if blocks:
             script = folder / f"page_{page.stem}.py"
             script.write_text("\n".join(blocks), "utf-8")
