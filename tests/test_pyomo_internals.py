@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pyomo.environ as pyo
 import pytest
+from pyomo.util import check_units
 from pyomo.version import version_info
 
 import pyomo_fuzzyfrac as ff
@@ -49,6 +50,7 @@ PRIVATE = [
     (lambda: model().z.expr, "_apply_operation", "evaluating a node without recursion"),
     (lambda: model().z.expr, TERMS, "a literal's place in a sum that was extended"),
     (stored_solution, "_cuid", "a solution by names"),
+    (lambda: check_units, "_component_data_handlers", "FuzzyParam in the units check"),
     (lambda: pyo.SolverFactory("glpk"), "_options_string_to_dict _capabilities", "an OptSolver"),
     (lambda: after_a_solve("highs")[1], "_smap_id", "a point, without loading it"),
     (lambda: after_a_solve("glpk")[1], "_smap _smap_id", "the same, from the older plugins"),
