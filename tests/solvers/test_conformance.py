@@ -75,7 +75,8 @@ def test_a_gap_in_the_solvers_options_is_closed(plugin, on_object, caplog):
     (m, best), solver, options = close_knapsack(0), plugin, {option(plugin, "gap"): 0.2}
     if on_object:
         solver = pyo.SolverFactory(plugin)
-        solver.options.update(options)
+        for name, value in options.items():
+            solver.options[name] = value
     result = ff.solve(m, solver=solver, options=None if on_object else options)
     assert (result.status, result.value, result.bound) == ("optimal", best, best)
     assert caplog.text.count("mip_gap=") == 1

@@ -6,6 +6,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
+from pyomo.contrib.appsi import base as appsi
+
 from pyomo_fuzzyfrac.solvers.families.base import Family, Options, Request
 from pyomo_fuzzyfrac.tolerances import NOISE
 
@@ -99,6 +101,17 @@ class Highs(Family):
         # It holds an LP's limit against its time over all solves of the model.
         loaded = plugin._solver_model
         return seconds if request.is_mip or loaded is None else seconds + loaded.getRunTime()
+
+    def withheld_point(self, plugin: Any) -> dict[int, float] | None:
+        # In Pyomo 6.9.2, appsi_highs does not know the status of a node limit, and drops the point.
+        if not isinstance(plugin, appsi.Solver):
+            return None
+        import highspy
+
+        if plugin._solver_model.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
+            return None
+        values = plugin._solver_model.getSolution().col_value
+        return {key: values[column] for key, column in plugin._pyomo_var_to_solver_var_map.items()}
 
     def cancel(self, plugin: Any) -> bool:
         # It would turn a KeyboardInterrupt into an error status.
