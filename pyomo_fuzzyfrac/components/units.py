@@ -11,6 +11,7 @@ from pyomo.core.expr.numvalue import NumericConstant, NumericValue, value
 
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.fuzzy.folding import Fold, is_node
+from pyomo_fuzzyfrac.fuzzy.leaf import FuzzyLeaf
 from pyomo_fuzzyfrac.tolerances import ROUNDING
 
 
@@ -104,6 +105,9 @@ def in_own_units(options: tuple[Any, Any], what: str, data: Any) -> tuple[Any, A
             for option, unit in zip(options, given)
         )
     except (UnitsError, TypeError) as error:
+        leaves = (leaf for part in data._measured() for leaf in _leaves(part))
+        if any(isinstance(leaf, FuzzyLeaf) and _leaf_units(leaf) is None for leaf in leaves):
+            return options  # A fuzzy number without units may stand for those that are missing.
         raise ModelError(
             f"The {what} of '{data.name}' cannot be converted to the units of its expression. "
             f"{error} Correct the units (a FuzzyParam takes units= too), or give plain numbers, "

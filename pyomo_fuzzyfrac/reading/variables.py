@@ -23,7 +23,8 @@ def bound_value(bound: Any, missing: float, owner: Any) -> float:
     if not abs(present) < INFINITE:
         raise ModelError(
             f"'{owner.name}' has the bound {bound}, which is NaN, unset, or infinite on the "
-            "wrong side. Give a finite number, or None for no bound."
+            "wrong side. Give a finite number, or None for no bound; fuzzy data needs a "
+            "FuzzyParam."
         )
     return present
 

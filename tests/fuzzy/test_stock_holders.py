@@ -68,6 +68,7 @@ def test_the_error_names_fuzzy_param_and_later_models_are_unharmed(attempt, pick
 
 USES = {
     "coefficient": lambda m, p: pyo.Constraint(expr=p * m.x >= 1),
+    "side": lambda m, p: pyo.Constraint(expr=m.x >= p),
     "tolerance": lambda m, p: ff.FuzzyConstraint(expr=m.x >= 1, tolerance=p),
 }
 
