@@ -218,6 +218,13 @@ class Goal:
         share = sides[0].span / self.sides[0].span
         return replace(self, sides=sides, shape=Linear(), weight=self.weight * share)
 
+    def in_own_units(self) -> Goal:
+        """The goal whose weighted shortfall is its weight times its distance from the target."""
+        # Any span will do that does not vanish beside the target. The weight undoes it.
+        span = max(abs(side.target) for side in self.sides) or 1.0
+        sides = [replace(side, limit=side.target - span) for side in self.sides]
+        return replace(self, sides=sides, weight=self.weight * span)
+
     @cached_property
     def criterion(self) -> Criterion:
         """What orders points as the degree does, in the goal's own units if it has one side."""
@@ -265,11 +272,16 @@ class Least:
             return min(progress)
         return min(map(Goal.degree_at, self.goals, progress), default=1.0)
 
+    @staticmethod
+    def progress_for(goal: Goal, level: float) -> float:
+        """The progress at which a goal has the degree `level`."""
+        return goal.shape.inverse(level) if 0 < level < 1 else min(level, 1.0)
+
     def level_rows(self, level: float) -> list[LevelRow]:
         """The rows that say that every degree is at least `level`."""
         rows = []
         for goal in self.goals:
-            progress = goal.shape.inverse(level) if 0 < level < 1 else min(level, 1.0)
+            progress = self.progress_for(goal, level)
             slope = 1.0 if self.has_one_shape else inverse_slope(goal.shape, level)
             for side in goal.sides:
                 ratio, value = side.ratio, side.level(progress)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from operator import methodcaller
 
@@ -12,6 +12,7 @@ import numpy as np
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.numeric.criteria import Goal, Least, Ratio, holding, reaching
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector
+from pyomo_fuzzyfrac.numeric.lattice import has_few_degrees, rounded_down
 from pyomo_fuzzyfrac.numeric.query import Query, Solution
 from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.searching.efficiency import stuck_goals
@@ -39,6 +40,7 @@ def raise_in_turn(
         list(rows),
     )
     level, is_complete = Least(free).value(x), False
+    # Each round sets at least one goal aside.
     while level < 1 and rounds > 0:
         if not stuck:
             stuck, is_complete, is_proven = _left_behind(search, free, rows, x, level), True, False
@@ -64,11 +66,12 @@ def _left_behind(
     """The goals that stay at the level when all that are there are pushed up a little."""
     size, behind = search.region.size, [g for g in goals if g.degree(x) <= level + FEASIBLE]
     held = [*rows, *reaching(Least(goals), level)]
+    # Each round leaves fewer goals behind, or is the last.
     while len(behind) > 1:
         pushed = [
-            Row(row.form.with_column(size + place, -row.rate * row.denominator(x) / STRIDE))
+            Row(form.with_column(size + place, -rise) if rise else form)
             for place, goal in enumerate(behind)
-            for row in Least([goal]).level_rows(level)
+            for form, rise in _pushes(search, goal, level, x)
         ]
         rises = Form(size + np.arange(len(behind)), np.ones(len(behind)))
         y = search.solve(Query(rises, [*held, *pushed], [(0.0, 1.0)] * len(behind)), x).x
@@ -80,6 +83,19 @@ def _left_behind(
             return still or [min(behind, key=lambda goal: goal.degree(y))]
         behind = still
     return behind
+
+
+def _pushes(search: Search, goal: Goal, level: float, x: Vector) -> Iterator[tuple[Form, float]]:
+    """Each side's excess over the level, and the rise in it that lifts the goal a little."""
+    alone = Least([goal])
+    for side, row, above in zip(
+        goal.sides, alone.level_rows(level), alone.level_rows(level + _APART)
+    ):
+        if has_few_degrees(search.region, side):
+            form = rounded_down(row.form)
+            yield form, form.constant - rounded_down(above.form).constant
+        else:
+            yield row.form, row.rate * row.denominator(x) / STRIDE
 
 
 def leximin(
@@ -102,6 +118,7 @@ def leximin(
     def degrees(y: Vector) -> list[float]:
         return sorted(goal.degree(y) for goal in goals)
 
+    # Each round settles a goal, or raises the next level to its maximum for some integers.
     while settled < len(goals) and (level := degrees(x)[settled]) < 1 - _APART and rounds > 0:
         kept = [*counts, (settled, level)] if settled else counts
         counting = _Counting(search, goals, floor, [*kept, (len(goals), level + _APART)])
@@ -141,6 +158,10 @@ class _Counting:
                 for side in goal.sides:
                     drop = side.span * (high - low) * _largest_denominator(search, goal, side.ratio)
                     excess = side.ratio.excess(side.level(high))
+                    if has_few_degrees(search.region, side):
+                        excess = rounded_down(excess)
+                        drop = rounded_down(side.ratio.excess(side.level(low))).constant
+                        drop -= excess.constant
                     self.rows.append(Row(excess.with_column(column, drop) if drop > 0 else excess))
 
     def point(self, x: Vector) -> Vector:

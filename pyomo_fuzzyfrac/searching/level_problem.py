@@ -9,11 +9,13 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 
 from pyomo_fuzzyfrac.numeric.criteria import Least, LevelRow, reaching
 from pyomo_fuzzyfrac.numeric.forms import Vector
+from pyomo_fuzzyfrac.numeric.lattice import has_few_degrees, next_progress, rounded_down
 from pyomo_fuzzyfrac.numeric.query import Gap, Query, Solution
 from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.numeric.status import Status
@@ -72,13 +74,16 @@ def maximize_least(
         if x is None:
             return Solution(Status.infeasible)
     stride, duals, gap = max((1 - LOOSEST) * search.gap, DEGREE), None, search.gap
+    coarse = [has_few_degrees(search.region, side) for goal in least.goals for side in goal.sides]
     iteration = LevelIteration(stride, -math.inf if x is None else least.value(x))
+    # Each step gains a stride or lowers the top, and where that is slow every other one bisects.
     while not iteration.is_done:
-        level = iteration.level
+        level, near = iteration.level, None if iteration.is_bisecting else x
+        cap = _cap(least, level, coarse)
         try:
-            step = _step(search, least, level, rows, x, None if iteration.is_bisecting else x, gap)
+            step = _step(search, _LevelProblem(least, level, rows, coarse, cap), x, near, gap)
         except Stopped as stop:
-            search.incumbent.tighten(least, _ceiling(least, level, stop.bound))
+            search.incumbent.tighten(least, _ceiling(least, level, stop.bound, cap))
             raise
         except Imprecise:
             settled = None if x is None else settle(search, least, rows, x)
@@ -86,15 +91,19 @@ def maximize_least(
                 raise
             return settled
         if step.x is None:
-            return Solution(Status.infeasible)
+            if x is None:
+                return Solution(Status.infeasible)
+            iteration.learn(iteration.low, level)
+            search.incumbent.tighten(least, iteration.high)
+            continue
         # Duals speak of the optimum only if the step was taken next to it.
         is_near = least.is_linear or abs(step.x[-1]) <= FEASIBLE
         y, duals = step.x[:-1], step.duals if is_near and step.is_proven else None
-        is_exact, ceiling = step.bound <= step.x[-1], _ceiling(least, level, step.bound)
+        is_exact, ceiling = step.bound <= step.x[-1], _ceiling(least, level, step.bound, cap)
         if x is not None and not (least.is_linear and search.is_valid(y)):
             y = search.best_between(least.value, x, y)
             search.offer(y)
-        elif least.is_linear and is_exact:
+        elif least.is_linear and is_exact and not any(coarse):
             ceiling = least.value(y)
         if least.value(y) <= iteration.low and not is_exact:
             gap = 0.0  # The gap may have left the step's sign open.
@@ -109,29 +118,54 @@ def maximize_least(
     return replace(settled, bound=bound, duals=duals if settled.x is x else None)
 
 
-def _ceiling(least: Least, level: float, surplus: float) -> float:
+def _ceiling(least: Least, level: float, surplus: float, cap: float) -> float:
     """A bound on the least degree, from one on the surplus of the level problem."""
+    if surplus >= cap * (1 - LOOSEST):
+        return 1.0
     if least.is_straight:
-        return min(level + surplus, 1.0)
+        return min(level + max(surplus, 0.0), 1.0)
     return level if surplus <= 0 else 1.0
+
+
+def _cap(least: Least, level: float, coarse: Sequence[bool]) -> float:
+    """The surplus beyond which more is of no use."""
+    sides = compress(((goal, side) for goal in least.goals for side in goal.sides), coarse)
+    reached = [
+        goal.degree_at(next_progress(side, least.progress_for(goal, level))) for goal, side in sides
+    ]
+    if reached:  # The rounded sides promise no more than this degree.
+        return max(min(reached) - level, LOOSEST)
+    # It only keeps the problem bounded: it lies beyond every target.
+    return 1 - level if least.is_straight else 2.0 if least.has_one_shape else 200.0
+
+
+@dataclass(frozen=True, eq=False)
+class _LevelProblem:
+    least: Least
+    level: float
+    rows: Sequence[Row]
+    #: For each side, whether it has few degrees. Such a side must reach the level outright.
+    coarse: Sequence[bool]
+    cap: float
 
 
 def _step(
     search: Search,
-    least: Least,
-    level: float,
-    rows: Sequence[Row],
+    problem: _LevelProblem,
     witness: Vector | None,
     near: Vector | None,
     accepted: float,
 ) -> Solution:
     """The solution of one level problem, whose last variable is s."""
+    least, level, rows, cap = problem.least, problem.level, problem.rows, problem.cap
+    witness = None if any(problem.coarse) else witness
     surplus, size = search.helper(0), search.region.size
     level_rows = least.level_rows(level)
     weights = np.array([_weight(search, row, near) for row in level_rows])
-    pushed = [Row(row.form.with_column(size, -w)) for row, w in zip(level_rows, weights.tolist())]
-    # The cap only keeps the problem bounded: it lies beyond every target.
-    cap = 1 - level if least.is_straight else 2.0 if least.has_one_shape else 200.0
+    pushed = [
+        Row(rounded_down(row.form) if is_coarse else row.form.with_column(size, -weight))
+        for row, weight, is_coarse in zip(level_rows, weights.tolist(), problem.coarse)
+    ]
     # A clear surplus shows that the level can be reached, even if it is not the largest.
     enough = None if least.is_linear else FEASIBLE
     # Where s is not the gain in degree, its sign is what counts.

@@ -3,6 +3,8 @@
     maximise  surplus   subject to   N − value(progress)·D ≥ weight·surplus   for every goal
 
 `progress` is what the goal needs for the trial degree `level`, which is in reach if surplus ≥ 0.
+A goal with few degrees has no surplus of its own. It reaches its rounded value outright if the
+binary `reached` is 1, and only then can the surplus rise, by no more than that value's `gain`.
 """
 
 from __future__ import annotations
@@ -11,19 +13,25 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 
 from pyomo_fuzzyfrac.fuzzy.memberships import Membership
-from pyomo_fuzzyfrac.numeric.criteria import Goal, inverse_slope
+from pyomo_fuzzyfrac.numeric.criteria import Goal, Ratio, Side, inverse_slope
+from pyomo_fuzzyfrac.numeric.forms import Form
+from pyomo_fuzzyfrac.numeric.lattice import has_few_degrees, next_progress
+from pyomo_fuzzyfrac.reading.affine import Affine
 from pyomo_fuzzyfrac.reading.coefficients import number
 from pyomo_fuzzyfrac.searching.level_problem import LevelIteration
-from pyomo_fuzzyfrac.tolerances import FEASIBLE, RESOLVED, ROUNDED, STRIDE
+from pyomo_fuzzyfrac.tolerances import FEASIBLE, LOOSEST, RESOLVED, ROUNDED, STRIDE
 from pyomo_fuzzyfrac.transformations.draft import Draft
-from pyomo_fuzzyfrac.transformations.goals import GoalBlock
+from pyomo_fuzzyfrac.transformations.goals import GoalBlock, GoalSide
 from pyomo_fuzzyfrac.transformations.rows import divisor_for, tidy_divisor
 
 #: The cap on the surplus, which only keeps the problem bounded.
 _MOST_SURPLUS = 100
+#: The surplus where a goal with few degrees falls short: clearly negative, yet near zero.
+_UNREACHED = -LOOSEST / 2
 
 
 @dataclass(eq=False)
@@ -36,6 +44,19 @@ class LoopSide:
     denominator: Any
     span: Any
     typical_denominator: float
+    #: If it has few degrees, its surplus as a form in integers, and the least that this can be.
+    lattice: tuple[Affine, float] | None = None
+
+    def next_progress(self, progress: float) -> float:
+        """The least progress that it can have, from this one on."""
+        if self.lattice is None:
+            return progress
+        surplus, span = self.lattice[0], number(self.span)
+        terms = [(number(c), v) for c, v in zip(surplus.coefficients, surplus.variables)]
+        constant = number(surplus.constant) + sum(c * v.value for c, v in terms if v.fixed)
+        free = np.array([c for c, v in terms if c and not v.fixed], dtype=float)
+        form = Form(np.arange(free.size), free, constant)
+        return next_progress(Side(Ratio(form), -span, 0.0), progress) if form.step else progress
 
     def degree(self) -> float:
         """At the variables' values. Beyond the limit it is the progress, and NaN without one."""
@@ -70,20 +91,42 @@ class LevelLoop:
             missing = number(side.span * (1 - block.progress[side.name]) * side.denominator)
             rounding = ROUNDED * (abs(number(side.surplus)) + abs(missing))
             room = number(side.surplus) + missing + rounding
-            found.append(room / number(block.weight[side.name]))
+            if side.lattice is None:
+                found.append(room / number(block.weight[side.name]))
+            else:
+                found.append(number(block.gain) if room >= -ROUNDED else _UNREACHED)
         return min(found, default=math.inf)
 
     def aim(self, level: float, near_plan: bool) -> None:
         """Set the Params for a trial degree. Near a plan, the surplus estimates the gain."""
         block, shapes = self.block, [side.shape for side in self.sides]
         block.level, has_one_shape = level, all(shape == shapes[0] for shape in shapes)
+        gains = []
         for side in self.sides:
             size = side.typical_denominator
             if near_plan:
                 size = min(max(number(side.denominator), size / RESOLVED), size * RESOLVED)
             slope = 1.0 if has_one_shape else inverse_slope(side.shape, level)
-            block.progress[side.name] = side.shape.inverse(level) if level > 0 else 0.0
+            progress = side.next_progress(side.shape.inverse(level) if level > 0 else 0.0)
+            block.progress[side.name] = progress
             block.weight[side.name] = number(side.span) * slope * size
+            if side.lattice is not None:
+                gains.append(side.shape(min(progress, 1.0)) - level)
+                needed = number(side.span) * (progress - 1)
+                block.weight[side.name] = max(needed - side.lattice[1], 0.0)
+        if gains:
+            block.gain = max(min(gains), LOOSEST)
+
+
+def _lattice(written: GoalBlock, side: GoalSide) -> tuple[Affine, float] | None:
+    if side.quotient.denominator is not None:
+        return None
+    region, span = written.formulation.problem.region, number(side.span)
+    form = written.formulation.columns.form(side.surplus, side.record)
+    least = form.extremes(*region.box)[0]
+    is_coarse = has_few_degrees(region, Side(Ratio(form), -span, 0.0))
+    # `reached` switches the row off, which must take no big M.
+    return (side.surplus, least) if is_coarse and -least < STRIDE * (form.step or 0) else None
 
 
 def write_level_problem(draft: Draft, written: GoalBlock) -> LevelLoop:
@@ -122,12 +165,25 @@ def write_level_problem(draft: Draft, written: GoalBlock) -> LevelLoop:
                     draft.add_row(side.name, clear, "above_zero")
             missing = side.span * (1 - block.progress[side.name]) * bottom
             slack = missing - block.weight[side.name] * block.surplus
+            if (lattice := _lattice(written, side)) is not None:
+                if block.component("reached") is None:
+                    block.reached = pyo.Var(domain=pyo.Binary)
+                    block.gain = pyo.Param(mutable=True, initialize=1.0)
+                    most = _UNREACHED + (block.gain - _UNREACHED) * block.reached
+                    block.in_reach = pyo.Constraint(expr=block.surplus <= most)
+                slack = missing + block.weight[side.name] * (1 - block.reached)
             written.require(side, slack, number(side.span) * size)
             denominator = side.quotient.denominator.expression() if side.quotient.denominator else 1
             shape = goal.preference.membership
             sides.append(
                 LoopSide(
-                    side.name, shape, side.surplus.expression(), denominator, side.span, typical
+                    side.name,
+                    shape,
+                    side.surplus.expression(),
+                    denominator,
+                    side.span,
+                    typical,
+                    lattice,
                 )
             )
             rates.append((side, 1 / (number(side.span) * typical)))
