@@ -124,10 +124,11 @@ def _sparse_least_squares(
     direction = gradient = np.bincount(columns, entries * residual[rows], count)
     for _ in range(300):
         energy = float(np.square(gradient).sum())
-        if np.abs(residual).max() <= 10 * ROUNDING or not energy:
-            break
         moved = np.bincount(rows, entries * direction[columns], sides.size)
-        length = energy / float(np.square(moved).sum())
+        bend = float(np.square(moved).sum())
+        if np.abs(residual).max() <= 10 * ROUNDING or min(energy, bend) < TINY:
+            break
+        length = energy / bend
         shift, residual = shift + length * direction, residual - length * moved
         gradient = np.bincount(columns, entries * residual[rows], count)
         direction = gradient + float(np.square(gradient).sum()) / energy * direction
