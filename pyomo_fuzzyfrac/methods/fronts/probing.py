@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from pyomo_fuzzyfrac.numeric.criteria import Criterion, Least, Ratio, reaching
-from pyomo_fuzzyfrac.numeric.forms import Form, Vector, total
+from pyomo_fuzzyfrac.numeric.forms import Form, Vector, common_step, total
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
 from pyomo_fuzzyfrac.numeric.problem import Problem
 from pyomo_fuzzyfrac.numeric.query import Solution
@@ -19,7 +19,7 @@ from pyomo_fuzzyfrac.searching.efficiency import restore
 from pyomo_fuzzyfrac.searching.optimizing import maximize, maximize_in_order
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.solvers.backend import Backend
-from pyomo_fuzzyfrac.tolerances import RESOLVED
+from pyomo_fuzzyfrac.tolerances import RESOLVED, ROUNDED
 
 #: The largest whole objective in which the solvers still tell neighbouring values apart.
 _LARGEST_MERGED = 8 * RESOLVED
@@ -149,19 +149,28 @@ def _beating(region: Polyhedron, criterion: Criterion, level: float, x: Vector) 
         if isinstance(criterion, Ratio) and not criterion.is_linear:
             # Two ratios can lie as close as the steps of both parts, multiplied.
             ratio = criterion.at(level)
-            top, bottom = region.step(ratio.numerator), region.step(ratio.denominator)
-            gain = (
-                top * bottom / ratio.denominator(x) if top and bottom and not ratio.changes else 0.0
-            )
+            tops, bottoms = zip((ratio.numerator, ratio.denominator), *ratio.changes)
+            largest = ratio.denominator(x) + sum(max(change(x), 0.0) for change in bottoms[1:])
+            gain = _step_of_all(region, tops) * _step_of_all(region, bottoms) / largest
         elif form.step is not None and not form.kinks:
             remainder = form.constant % form.step
             is_inside = form.rounding(x) < remainder < form.step - form.rounding(x)
             gain = remainder if is_inside else form.step
         else:
             gain = 0.0
+        if form.kinks:  # Each is a continuous helper, whose tolerance must not pass for a gain.
+            gain = gain or 10 * ROUNDED * sum(region.size_at(f, x) for f in (form, *form.kinks))
         gain = max(gain or region.resolution(form, x), 6 * form.rounding(x)) or 1.0
         rows.append(Row(form, gain / 2, resolution=gain / 2))
     return rows
+
+
+def _step_of_all(region: Polyhedron, forms: Sequence[Form]) -> float:
+    """The step between the values of any sum of the forms. Zero if they have none."""
+    steps = [region.step(form) or 0.0 for form in forms if form.constant or not form.is_constant]
+    if len(steps) == 1 or not all(steps):
+        return min(steps)
+    return common_step(np.array(steps)) or 0.0
 
 
 def _merged(region: Polyhedron, criteria: Sequence[Criterion], probe: Probe) -> Ratio | None:

@@ -33,7 +33,8 @@ def enumerate_front(sweep: Sweep, primary: int) -> None:
         for probe, probed in zip(outline, sweep.run(outline)):
             if probed.optimum.x is not None:
                 zones.learn(probed, primary, list(probe.levels))
-    while zones.corners.size:
+    while zones.corners.size:  # Each probe closes its zone, or finds one of finitely many points.
+        before = zones.corners
         probes = [
             zones.probe(corner, sweep) for corner in zones.next(all_open=sweep.executor is not None)
         ]
@@ -41,6 +42,8 @@ def enumerate_front(sweep: Sweep, primary: int) -> None:
             if probed.optimum.x is None and probed.optimum.status is not Status.infeasible:
                 raise sweep.ending(probed)
             zones.learn(probed, primary, list(probe.levels))
+        if np.array_equal(before, zones.corners):
+            raise sweep.search.linear_solver.unsettled("cannot tell two points of the front apart")
 
 
 def _outline(sweep: Sweep, primary: int) -> list[Probe]:
