@@ -189,16 +189,19 @@ def restore(
 ) -> Restored:
     """Improve `x`, which meets `rows`, until no criterion can gain without another losing.
 
-    Once an accepted gap has been used, that is among the plans that have its integers.
+    Once an accepted gap has been used, one step within that gap chooses the integers.
     """
-    search = search.for_refining(x)
+    if search.is_approximate:
+        y, _ = dominating_point(search, criteria, x, rows)
+        x = x if y is None else y
+        search = search.slice_at(x)
     for _ in range(2 + 4 * all(criterion.is_linear for criterion in criteria)):
         y, is_efficient = dominating_point(search, criteria, x, rows)
         x = x if y is None else y
         if is_efficient:
             return Restored(x)
         if search.is_approximate:
-            return restore(search, criteria, x, rows)
+            return restore(search.slice_at(x), criteria, x, rows)
     # With ratios those steps need not end. Maximising each in turn does. A criterion that has
     # no maximum at first may have one once the others are raised.
     pending, obstacle = list(range(len(criteria))), None

@@ -84,7 +84,6 @@ def maximize_in_order(
         if optimum.x is None:
             break
         start = optimum.x
-        search = search if place else search.for_refining(start)
         # The test costs two solves, so it follows stages 1, 2, 4, ..., if it can pay.
         if len(criteria) - place > 4 and not place & (place + 1):
             held = holding(criteria[: place + 1], start)
