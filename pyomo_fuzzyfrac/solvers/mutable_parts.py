@@ -67,6 +67,7 @@ class Costs:
         #: Each mutable cost with its variable, by the variable's id.
         self._mutable: dict[int, tuple[Any, Any]] = {}
         self._fixed_key: object = None
+        self._given: object = None
         self._last: dict[int, float] = {}
 
     def set(
@@ -81,6 +82,10 @@ class Costs:
 
         Costs that differ only in helpers count as nearly the same.
         """
+        given = columns.tobytes(), costs.tobytes(), offset, len(helpers), len(variables)
+        if given == self._given and len(self._mutable) <= len(helpers):
+            return 1.0  # Nothing has changed, and no mutable cost is left to drop.
+        self._given = given
         priced = list(map(variables.__getitem__, columns.tolist()))
         by_id = dict(zip(map(id, priced), costs.tolist()))
         count = len(self._mutable)
