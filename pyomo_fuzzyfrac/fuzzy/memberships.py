@@ -56,11 +56,17 @@ class Membership(ABC):
         if knots is not None:
             inner = [knot for knot in knots if lower < knot[0] < upper]
             return _concave_hull([(lower, self(lower)), *inner, (upper, self(upper))])
-        # All that is known is that the shape rises, so each sample bounds the step before it.
-        grid = np.linspace(lower, upper, 129).tolist()
-        steps = [(left, self(right)) for left, right in pairwise(grid)]
-        lines = _concave_hull([*steps, (upper, self(upper))])
+        lines = self._sampled_lines(lower, upper, 128)
         return [*lines[:: max(1, len(lines) // count)], lines[-1]]
+
+    def _sampled_lines(self, lower: float, upper: float, samples: int) -> list[Line]:
+        """All that is known is that the shape rises, so each sample bounds the step before it."""
+        grid = np.linspace(lower, upper, samples + 1).tolist()
+        steps = [(left, self(right)) for left, right in pairwise(grid)]
+        return _concave_hull([*steps, (upper, self(upper))])
+
+    def _is_built_in(self) -> bool:
+        return isinstance(self, (Linear, Exponential, Piecewise))
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}()"

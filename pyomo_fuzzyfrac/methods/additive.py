@@ -67,7 +67,7 @@ def raise_mean(
 
     search.backend.say("raising the mean degree")
     gap = max(gap, search.gap, 10 * DEGREE)
-    optimum = maximize_sum(search, mean, aspired.held, start, gap)
+    optimum = maximize_sum(search, mean, aspired.held, start, lambda _: gap, as_bound=float)
     if optimum.x is None:
         raise no_maximum("The mean degree", optimum)
     run.record("raise the mean membership", mean.value(optimum.x), optimum.x)

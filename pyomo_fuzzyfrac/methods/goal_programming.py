@@ -8,16 +8,19 @@ from dataclasses import dataclass, replace
 
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.methods.base import Method, MethodRun
+from pyomo_fuzzyfrac.methods.priorities import Priorities, Stage
 from pyomo_fuzzyfrac.numeric.criteria import Goal, Side
 from pyomo_fuzzyfrac.numeric.forms import Vector
+from pyomo_fuzzyfrac.numeric.query import Solution
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.efficiency import restore
 from pyomo_fuzzyfrac.searching.endings import Infeasible, MethodResult, NoPlan, imprecision
 from pyomo_fuzzyfrac.searching.goal_sums import settles_degrees
 from pyomo_fuzzyfrac.searching.payoff import find_ranges
-from pyomo_fuzzyfrac.searching.search import Incumbent
+from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.searching.shortfalls import (
     Holds,
+    Measure,
     minimize_largest,
     minimize_shortfall,
     shortfalls,
@@ -49,38 +52,21 @@ class GoalProgramming(Method):
         if x is None:
             raise Infeasible()
         goals = _goals(run)
-        bound, status, holds = 0.0, Status.optimal, Holds()
-
         priorities = sorted({goal.priority for goal in goals})
         levels = [[goal for goal in goals if goal.priority == each] for each in priorities]
-        is_sum = self.norm == "sum"
-
-        def shortfall(level: Sequence[Goal], x: Vector) -> float:
-            each = shortfalls(search, level, x)
-            return sum(each) if is_sum else max(each)
+        is_sum, holds = self.norm == "sum", Holds()
+        stages = [self._stage(search, level, holds) for level in levels]
+        loop = Priorities(run, stages)
 
         def whole(x: Vector) -> float:
-            return sum(shortfall(level, x) for level in levels)
+            return 0.0 - sum(stage.value(x) for stage in stages)
 
-        run.report = lambda x, _: (whole(x), min(bound, whole(x)))
-        x = min([x, *search.seen], key=lambda x: [shortfall(level, x) for level in levels])
-        for priority, level in zip(priorities, levels):
-            search.incumbent = Incumbent(x=x, value=math.inf)
-            search.backend.say(f"priority {priority:g}")
-            optimum = (minimize_shortfall if is_sum else minimize_largest)(search, level, holds, x)
-            if optimum.x is None:
-                raise NoPlan(
-                    Status.not_attained,
-                    f"The shortfall at priority {priority:g} approaches {optimum.bound:.7g} as "
-                    "variables grow or a denominator falls to zero, but no point reaches it. "
-                    "Bound the variables, or lower the targets.",
-                    optimum.bound,
-                )
-            x, status = optimum.x, status if optimum.status is Status.optimal else Status.feasible
-            bound += optimum.bound
-            run.record(f"priority {priority:g}", shortfall(level, x), x)
+        def report(x: Vector, _: float) -> tuple[float, float]:
+            return whole(x), min(sum(max(-bound, 0.0) for bound in loop.bounds), whole(x))
 
-        search.incumbent = Incumbent()
+        run.report = report
+        x = loop.optimize(max([x, *search.seen], key=lambda x: [s.value(x) for s in stages]))
+        assert x is not None
         if not is_sum:  # It leaves the lesser shortfalls to chance.
             run.keep(x)
             x = restore(search, [goal.criterion for goal in goals], x).x
@@ -88,12 +74,35 @@ class GoalProgramming(Method):
         x, efficient, message = run.make_efficient(
             x, is_whole and settles_degrees(search, goals, x)
         )
-        value = whole(x)
+        value, bound = report(x, math.inf)
         run.record("restore efficiency", value, x)
         message += _mixed_units(run, levels)
-        if status is Status.feasible:
+        if loop.status is Status.feasible:
             message += f" {imprecision(search.problem)}"
-        return MethodResult(status, x, value, min(bound, value), efficient, message.strip())
+        return MethodResult(loop.status, x, value, bound, efficient, message.strip())
+
+    def _stage(self, search: Search, goals: Sequence[Goal], holds: Holds) -> Stage:
+        priority, add_up = goals[0].priority, sum if self.norm == "sum" else max
+
+        def optimize(x: Vector | None) -> Solution:
+            assert x is not None
+            if self.norm == "sum":
+                optimum = minimize_shortfall(search, goals, holds, x, Measure.of_itself(search))
+            else:
+                optimum = minimize_largest(search, goals, holds, x)
+            return replace(optimum, bound=-optimum.bound)
+
+        def ending(optimum: Solution) -> NoPlan:
+            return NoPlan(
+                Status.not_attained,
+                f"The shortfall at priority {priority:g} approaches {-optimum.bound:.7g} as "
+                "variables grow or a denominator falls to zero, but no point reaches it. "
+                "Bound the variables, or lower the targets.",
+                -optimum.bound,
+            )
+
+        name = f"priority {priority:g}"
+        return Stage(name, lambda x: -add_up(shortfalls(search, goals, x)), optimize, ending, -1.0)
 
 
 def _mixed_units(run: MethodRun, levels: Sequence[Sequence[Goal]]) -> str:
@@ -119,11 +128,6 @@ def _goals(run: MethodRun) -> list[Goal]:
     run.aspire({o: bounds for o, bounds in ranges.items() if o.limit is not None})
     goals = list(search.problem.soft)
     for objective, (target, limit) in ranges.items():
-        weight = objective.goal.weight
-        if objective.limit is None or target <= limit:
-            # Any span will do that does not vanish beside the target. The weight undoes it.
-            limit = target - (abs(target) or 1.0)
-            weight *= target - limit
-        side = Side(objective.ratio, limit, target, objective.sign)
-        goals.append(replace(objective.goal, sides=[side], weight=weight))
+        goal = replace(objective.goal, sides=[Side(objective.ratio, limit, target, objective.sign)])
+        goals.append(goal.in_own_units() if objective.limit is None or target <= limit else goal)
     return [goal for goal in goals if goal.sides and goal.weight > 0]

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 from pyomo_fuzzyfrac.methods.base import Method, MethodRun
+from pyomo_fuzzyfrac.methods.priorities import Priorities, Stage
 from pyomo_fuzzyfrac.methods.tolerances import Tolerance, allowance, check_names, check_tolerances
 from pyomo_fuzzyfrac.numeric.criteria import Criterion, Goal, Least, holding, reaching
 from pyomo_fuzzyfrac.numeric.forms import Vector
+from pyomo_fuzzyfrac.numeric.query import Solution
+from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.numeric.status import Status
-from pyomo_fuzzyfrac.searching.endings import Infeasible, MethodResult, no_maximum
+from pyomo_fuzzyfrac.searching.endings import Infeasible, MethodResult, NoPlan, no_maximum
 from pyomo_fuzzyfrac.searching.optimizing import maximize
 from pyomo_fuzzyfrac.searching.payoff import given_limits
-from pyomo_fuzzyfrac.searching.search import Incumbent, Search
+from pyomo_fuzzyfrac.searching.search import Search
 
 
 @dataclass(frozen=True)
@@ -45,41 +49,45 @@ class Lexicographic(Method):
         ]
         ordered = sorted(stages, key=lambda stage: (stage[0].priority, stage[0].position))
         check_names(self, [goal.name for goal, _, _ in ordered])
-        _, first, first_sign = ordered[0]
-        search.incumbent = Incumbent(criterion=first)
-        run.report = lambda x, _: (first_sign * first.value(x), first_sign * search.incumbent.bound)
         limits = given_limits(search)
         rows = [row for _, own in limits for row in own]
+        loop = Priorities(run, [self._stage(search, *each, rows) for each in ordered], list(rows))
+        first = loop.stages[0]
 
-        def score(x: Vector) -> float:
-            return criterion.value(x) if search.meets(x, rows) else -math.inf
+        def report(x: Vector, _: float) -> tuple[float, float]:
+            return first.sign * first.value(x), first.sign * max(loop.bounds[0], first.value(x))
 
-        x, bound = run.start_within(first.value, rows), math.nan
-        for goal, criterion, sign in ordered:
-            search.incumbent.score = score
-            if x is not None:
-                run.keep(x)
-            search.backend.say(f"optimising '{goal.name}'")
-            optimum = maximize(search, criterion, rows, x)
-            if optimum.status is Status.infeasible:
-                raise Infeasible(limits)
-            if optimum.x is None:
-                raise no_maximum(f"'{goal.name}'", optimum, sign)
-            x, held = optimum.x, criterion
+        run.report = report
+        x = loop.optimize(run.start_within(first.value, rows))
+        assert x is not None
+        is_final = not self.tolerance and not self.abs_tolerance and not search.is_approximate
+        x, efficient, message = (x, True, "") if is_final else run.make_efficient(x)
+        return MethodResult(Status.optimal, x, *report(x, math.inf), efficient, message)
+
+    def _stage(
+        self, search: Search, goal: Goal, criterion: Criterion, sign: float, rows: list[Row]
+    ) -> Stage:
+        allowed = partial(allowance, self, [goal.name])
+
+        def optimize(start: Vector | None) -> Solution:
+            optimum, held = maximize(search, criterion, rows, start), criterion
+            if (x := optimum.x) is None:
+                return optimum
             if _may_hide_a_gain(search, goal, criterion, x):
                 held = goal.criterion
                 x = next(y for y in (maximize(search, held, rows, x).x, x) if y is not None)
             best = criterion.value(x)
-            bound = max(best, optimum.bound) if criterion is first else bound
-            run.record(f"optimise {goal.name}", sign * best, x)
-            allowed = allowance(self, [goal.name], best)
-            rows += reaching(criterion, best - allowed) if allowed else holding([held], x)
+            slack = allowed(best)
+            rows.extend(reaching(criterion, best - slack) if slack else holding([held], x))
+            return replace(optimum, x=x)
 
-        assert x is not None
-        is_final = not self.tolerance and not self.abs_tolerance and not search.is_approximate
-        x, efficient, message = (x, True, "") if is_final else run.make_efficient(x)
-        value = first_sign * first.value(x)
-        return MethodResult(Status.optimal, x, value, first_sign * bound, efficient, message)
+        def ending(optimum: Solution) -> NoPlan:
+            if optimum.status is Status.infeasible:
+                return Infeasible(given_limits(search))
+            return no_maximum(f"'{goal.name}'", optimum, sign)
+
+        name = f"optimise {goal.name}"
+        return Stage(name, criterion.value, optimize, ending, sign, allowed, criterion)
 
 
 def _may_hide_a_gain(search: Search, goal: Goal, criterion: Criterion, x: Vector) -> bool:

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 from pyomo_fuzzyfrac.methods.base import Method, MethodRun, check_option
+from pyomo_fuzzyfrac.methods.priorities import Priorities, Stage
 from pyomo_fuzzyfrac.methods.tolerances import Tolerance, allowance, check_names, check_tolerances
 from pyomo_fuzzyfrac.numeric.forms import Vector, total
 from pyomo_fuzzyfrac.numeric.problem import Problem
+from pyomo_fuzzyfrac.numeric.query import Solution
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.endings import Infeasible, MethodResult, imprecision, no_maximum
 from pyomo_fuzzyfrac.searching.payoff import given_limits
@@ -43,49 +46,52 @@ class WeightedSum(Method):
         run.aspire_as_given()
         goals = [*(objective.goal for objective in problem.objectives), *problem.soft]
         check_names(self, [goal.name for goal in goals])
-        stages = {p: _sum_at(problem, p) for p in sorted({goal.priority for goal in goals})}
-        limits, first = given_limits(search), stages[min(stages)]
+        priorities, limits = sorted({goal.priority for goal in goals}), given_limits(search)
         rows = [row for _, own in limits for row in own]
+        held: list[tuple[PricedSum, float]] = []
         # A sum of costs alone is reported as a cost.
-        signs = {o.sign for o in problem.objectives if o.goal.priority == min(stages)}
+        signs = {o.sign for o in problem.objectives if o.goal.priority == priorities[0]}
         sign = 1.0 if 1 in signs else -1.0
 
-        def score(x: Vector) -> float:
-            return first.value(x) if search.meets(x, rows) else -math.inf
+        def stage(priority: float) -> Stage:
+            priced, own_sign = (
+                _sum_at(problem, priority),
+                sign if priority == priorities[0] else 1.0,
+            )
+            allowed = partial(allowance, self, [g.name for g in goals if g.priority == priority])
+            what = "The weighted sum" + f" at priority {priority:g}" * (len(priorities) > 1)
 
-        search.watch(Incumbent(score))
-        run.report = lambda x, bound: (sign * first.value(x), sign * bound)
-        x = run.start_within(first.value, rows)
-        x = search.valid_point(rows) if x is None else x
-        if x is None:
+            def optimize(x: Vector | None) -> Solution:
+                assert x is not None
+                optimum = maximize_priced(search, priced, rows, held, x, self.gap)
+                if optimum.x is not None:
+                    best = priced.value(optimum.x)
+                    held.append((priced, best - allowed(best)))
+                return optimum
+
+            ending = partial(no_maximum, what, sign=own_sign)
+            name = f"priority {priority:g}"
+            return Stage(name, priced.value, optimize, ending, own_sign, allowed, priced.as_ratio)
+
+        loop = Priorities(run, [*map(stage, priorities)], rows)
+        first = loop.stages[0].value
+
+        def report(x: Vector, _: float) -> tuple[float, float]:
+            return sign * first(x) + 0.0, sign * max(loop.bounds[0], first(x)) + 0.0
+
+        run.report = report
+        search.watch(Incumbent(lambda x: first(x) if search.meets(x, rows) else -math.inf))
+        start = run.start_within(first, rows)
+        start = search.valid_point(rows) if start is None else start
+        if start is None:
             raise Infeasible(limits)
-        held, status, bound = list[tuple[PricedSum, float]](), Status.optimal, math.inf
-        for priority, priced in stages.items():
-            search.backend.say(f"priority {priority:g}")
-            optimum = maximize_priced(search, priced, rows, held, x, self.gap)
-            if optimum.x is None:
-                what = "The weighted sum" + f" at priority {priority:g}" * (len(stages) > 1)
-                raise no_maximum(what, optimum, sign if priced is first else 1.0)
-            x, best = optimum.x, priced.value(optimum.x)
-            status = status if optimum.status is Status.optimal else Status.feasible
-            bound = max(optimum.bound, best) if priced is first else bound
-            search.incumbent = Incumbent(x=x, bound=bound)
-            run.record(f"priority {priority:g}", best * (sign if priced is first else 1.0), x)
-            names = [goal.name for goal in goals if goal.priority == priority]
-            held.append((priced, best - allowance(self, names, best)))
-
+        x = loop.optimize(start)
+        assert x is not None
         x, efficient, message = run.make_efficient(x)
-        if status is Status.feasible:
+        if loop.status is Status.feasible:
             message += f" {imprecision(problem)}"
-        value, efficient = first.value(x), None if efficient and problem.has_sums else efficient
-        return MethodResult(
-            status,
-            x,
-            sign * value + 0.0,
-            sign * max(bound, value) + 0.0,
-            efficient,
-            message.strip(),
-        )
+        efficient = None if efficient and problem.has_sums else efficient
+        return MethodResult(loop.status, x, *report(x, math.inf), efficient, message.strip())
 
 
 def _sum_at(problem: Problem, priority: float) -> PricedSum:

@@ -139,6 +139,11 @@ class Polyhedron:
             and bool(self.integer[form.columns].all())
         )
 
+    def is_binary(self, form: Form) -> bool:
+        """Whether the form depends on variables that are 0 or 1, and on no others."""
+        lower, upper = self.lower[form.columns], self.upper[form.columns]
+        return self.is_whole(form) and bool(((lower >= 0) & (upper <= 1)).all())
+
     def noise(self, form: Form, x: Vector) -> float:
         """How far the form's value at a solver's point `x` may be from the exact one."""
         moving = (

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import heapq
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import count
@@ -25,10 +25,11 @@ from pyomo_fuzzyfrac.tolerances import DEGREE, FEASIBLE, LOOSEST, NOISE, ROUNDIN
 _TIE = 10 * ROUNDING
 #: How far a point may fall short of a sum that is held.
 _HELD_SLACK = FEASIBLE / 10
+_MOST_CLIMBS = 20
 
 
 class Tree:
-    """Leaves the best point and the proven bound in `best`, which is the search's incumbent."""
+    """Leaves the best point and the proven bound in `best`, for the search to watch."""
 
     def __init__(
         self,
@@ -36,10 +37,10 @@ class Tree:
         goal_sum: GoalSum,
         rows: Sequence[Row],
         start: Vector,
-        gap: float,
+        gap: Callable[[float], float],
         held: Sequence[GoalSum],
     ) -> None:
-        self.search, self.sum, self.gap, self.own_rows = search, goal_sum, gap, rows
+        self.search, self.sum, self._gap_at, self.own_rows = search, goal_sum, gap, rows
         self.held = {
             other: min(other.value(start), other.level if other.level is not None else 1.0)
             for other in held
@@ -50,13 +51,18 @@ class Tree:
             Row(self.relaxation.form(s), level - NOISE / 100) for s, level in self.held.items()
         ]
         self.rows = [*rows, *holds]
-        self.best = search.incumbent = Incumbent(self._score, bound=1.0)
+        self.best = Incumbent(self._score, bound=1.0)
         self.best.x, self.best.value = start, goal_sum.value(start)
         #: The best point that lies a hair's breadth from a zero denominator.
         self.edge = Incumbent(self._score)
         #: The highest bound on any part that was set aside.
         self.discarded = -math.inf
         self.is_root = True
+
+    @property
+    def gap(self) -> float:
+        """How far the bound may stay above the best sum so far."""
+        return self._gap_at(self.best.value)
 
     def _score(self, x: Vector) -> float:
         floors = zip(self.sum.goals, self.sum.floors)
@@ -68,7 +74,10 @@ class Tree:
         return self.sum.value(x) if admitted else -math.inf
 
     def run(self) -> None:
-        """Search until the gap is closed."""
+        """Search until the gap is closed.
+
+        It ends because the relaxation's error shrinks with the box, and the gap is above zero.
+        """
         order = count()
         heap = [(-1.0, next(order), box) for box in self.relaxation.boxes()]
         while heap and -heap[0][0] > self.best.value + self.gap:
@@ -105,12 +114,37 @@ class Tree:
                 search.offer(search.best_between(self._score, self.best.x, x))
         return solution
 
+    def _relax_closely(self, box: Box, is_whole: bool) -> Solution:
+        """The same, with lines added until no curve is overstated by enough to matter."""
+        while True:  # Each new line cuts off a ball around its point, of which the box has few.
+            solution = self._relax(box)
+            if solution.x is None or solution.bound <= self.best.value + self.gap:
+                return solution
+            if is_whole:
+                self.best.bound = min(self.best.bound, solution.bound)
+            if not self.relaxation.cut_off(solution.x, NOISE if self.held else self.gap / 4):
+                return solution
+
+    def _climb(self, x: Vector) -> None:
+        """Go uphill from a relaxation's point, so that a limit finds a good plan in hand."""
+        search, size = self.search, self.search.region.size
+        for _ in range(_MOST_CLIMBS if search.is_valid(x) else 0):
+            query, y = self.relaxation.linearised(self.objective, self.rows, x), None
+            with suppress(Imprecise):
+                y = search.solve(replace(query, gap=Gap(search.gap, search.gap))).x
+            if y is None:
+                return
+            before, x = self._score(x), search.best_between(self._score, x, y[:size])
+            search.offer(x)
+            if not self._score(x) > max(before + self.gap, self.best.value - self.gap):
+                return
+
     def _explore(self, box: Box, bound: float, has_start: bool) -> tuple[float, list[Box]]:
         """A box's bound, and the boxes that take its place."""
         # Where a box is too thin for the solver, the bound so far stands.
         with suppress(Imprecise):
             for is_tightened in (False, True):
-                solution = self._relax(box)
+                solution = self._relax_closely(box, has_start and not is_tightened)
                 if (point := solution.x) is None:
                     if has_start and not is_tightened:
                         break
@@ -120,6 +154,7 @@ class Tree:
                     break
                 if is_tightened or not self.relaxation.products:
                     if children := self._split(box, point):
+                        self._climb(point[: self.search.region.size])
                         return bound, children
                     break
                 if not self._tighten(box):

@@ -5,16 +5,19 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from pyomo_fuzzyfrac.errors import ModelError
-from pyomo_fuzzyfrac.numeric.criteria import Goal, GoalSum, Ratio, Side, reaching
+from pyomo_fuzzyfrac.numeric.criteria import Goal, Ratio, Side, reaching
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector, total
 from pyomo_fuzzyfrac.numeric.query import UNBOUNDED, Gap, Query, Solution
 from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.numeric.status import Status
-from pyomo_fuzzyfrac.searching.goal_sums import maximize_sum
+from pyomo_fuzzyfrac.searching.curves import concave_multiple
 from pyomo_fuzzyfrac.searching.optimizing import maximize
 from pyomo_fuzzyfrac.searching.search import Search
+from pyomo_fuzzyfrac.searching.shortfalls import Holds, Measure, as_sum, minimize_shortfall
+from pyomo_fuzzyfrac.solvers.backend import Stopped
 from pyomo_fuzzyfrac.tolerances import NOISE, ROUNDED, STRIDE
 
 
@@ -42,7 +45,7 @@ class PricedSum:
         """Whether one linear problem maximises it."""
         return not self.ratios and all(goal.is_linear for goal in self.soft)
 
-    @property
+    @cached_property
     def as_ratio(self) -> Ratio | None:
         """The one ratio that it is, if it is one."""
         if self.soft or (self.ratios and not self.linear.is_constant) or len(self.ratios) > 1:
@@ -97,7 +100,11 @@ def _maximize_linear(
     holds = [Row(form(priced), level) for priced, level in held]
     objective = form(wanted)
     query = Query(objective, [*rows, *holds], helpers, gap=Gap(search.gap))
-    found = search.solve(query, x)
+    try:
+        found = search.solve(query, x)
+    except Stopped as stop:
+        search.incumbent.bound = min(search.incumbent.bound, stop.bound)
+        raise
     if found.x is None:
         return found
     y: Vector | None = found.x[:size]
@@ -109,77 +116,70 @@ def _maximize_linear(
 def _maximize_globally(
     search: Search, wanted: PricedSum, rows: Sequence[Row], held: Held, x: Vector, gap: float
 ) -> Solution:
-    """Each term becomes a goal whose range holds every better point, for the search over goals."""
-    ceilings = {}
+    """Each term is its ceiling less a shortfall, so the sum is best where those are least."""
+    aims: dict[PricedSum, tuple[list[Goal], float]] = {}
     for priced in (*(each for each, _ in held), wanted):
-        optima = [maximize(search, ratio, rows, x) for _, _, ratio in _parts(priced)]
-        ceilings[priced] = [optimum.bound for optimum in optima]
-        if math.inf in ceilings[priced]:
-            return _endless(search, priced, ceilings[priced], rows, x, is_alone=not held)
-    points = [x, *(optimum.x for optimum in optima if optimum.x is not None)]
-    x = max(
-        (y for y in points if y is x or all(p.value(y) >= at for p, at in held)), key=wanted.value
-    )
-    sums = [_Ranged(priced, ceilings[priced], level).sum for priced, level in held]
-    sums = [replace(each, level=1 - 1 / len(each.goals)) for each in sums]
-    watching, coarsest = search.incumbent, 0.01
-    while True:
-        value = wanted.value(x)
-        ranged = _Ranged(wanted, ceilings[wanted], value)
-        allowed = gap * max(abs(value), sum(map(abs, wanted.terms(x))) / STRIDE)
-        if ranged.ceiling - value <= allowed:
-            return Solution(Status.optimal, x, max(ranged.ceiling, value))
-        try:
-            # A coarse pass first narrows the ranges, and shows the size of the optimum.
-            share, coarsest = max(0.9 * allowed / ranged.width, coarsest), 0.0
-            optimum = maximize_sum(search, ranged.sum, rows, x, share, sums)
-        finally:
-            found, search.incumbent = search.incumbent, watching
-            if found is not watching and found.x is not None:
-                watching.offer(found.x)
-                watching.bound = min(watching.bound, ranged.value_at(found.bound))
-        bound = ranged.value_at(optimum.bound)
-        if optimum.x is None:
-            return replace(optimum, bound=bound)
-        x, is_stalled = (
-            optimum.x,
-            wanted.value(optimum.x) <= value and share * ranged.width < allowed,
-        )
-        if bound - wanted.value(x) <= gap * abs(wanted.value(x)) or is_stalled:
-            is_closed = bound - wanted.value(x) <= allowed
-            return Solution(
-                Status.optimal if is_closed or not is_stalled else Status.feasible, x, bound
-            )
+        ceilings = [_ceiling(search, ratio, rows, x) for _, _, ratio in _parts(priced)]
+        if math.inf in ceilings:
+            return _endless(search, priced, ceilings, rows, x, is_alone=not held)
+        aims[priced] = _as_goals(priced, ceilings)
+    holds = Holds(list(rows))
+    for priced, level in held:
+        goals, top = aims[priced]
+        room = max(top - level, NOISE * abs(top)) or NOISE
+        holds.sums.append(as_sum([goal.zoomed(room / goal.weight) for goal in goals], room))
+    goals, top = aims[wanted]
+    x = max([x, *(y for y in search.seen if _keeps(search, y, rows, held))], key=wanted.value)
+    # A relative gap never closes on an optimum of 0, so it has a floor in the terms' own size.
+    sizes = [abs(weight * _typical(search, ratio)) for _, weight, ratio in wanted.ratios]
+    floor = min(filter(None, sizes), default=0.0) / 100
+
+    def allowed(value: float) -> float:
+        return gap * max(abs(value), floor, sum(map(abs, wanted.terms(x))) / STRIDE)
+
+    measure = Measure(lambda short, _: 0.9 * allowed(top - short), lambda least: top - least)
+    optimum = minimize_shortfall(search, goals, holds, x, measure)
+    bound = top - optimum.bound
+    if optimum.x is None:
+        return replace(optimum, bound=bound)
+    value = wanted.value(optimum.x)
+    status = Status.optimal if bound - value <= allowed(value) else Status.feasible
+    return Solution(status, optimum.x, max(bound, value))
+
+
+def _keeps(search: Search, x: Vector, rows: Sequence[Row], held: Held) -> bool:
+    return search.meets(x, rows) and all(priced.value(x) >= level for priced, level in held)
+
+
+def _typical(search: Search, ratio: Ratio) -> float:
+    scale = search.region.scale
+    return ratio.numerator.magnitude(scale) / ratio.denominator.magnitude(scale)
+
+
+def _ceiling(search: Search, ratio: Ratio, rows: Sequence[Row], x: Vector) -> float:
+    """A bound on a term. A concave one rises with its denominator, so that takes no solve."""
+    multiple = concave_multiple(ratio)
+    if multiple is None:
+        return maximize(search, ratio, rows, x).bound
+    rest = ratio.excess(multiple).constant
+    return multiple + rest / ratio.denominator.extremes(*search.region.box)[1]
+
+
+def _as_goals(priced: PricedSum, ceilings: Sequence[float]) -> tuple[list[Goal], float]:
+    """Goals whose weighted shortfalls are what the sum lacks of its ceiling, and that ceiling."""
+    parts = _parts(priced)
+    aimed = [
+        Goal(name, [Side(ratio, -math.inf, top)], weight=weight)
+        for (name, weight, ratio), top in zip(parts, ceilings)
+    ]
+    top = priced.linear.constant * priced.linear.is_constant
+    top += sum(weight * ceiling for (_, weight, _), ceiling in zip(parts, ceilings))
+    return [goal.in_own_units() for goal in (*aimed, *priced.soft)], top
 
 
 def _parts(priced: PricedSum) -> list[tuple[str, float, Ratio]]:
     linear = [] if priced.linear.is_constant else [("the linear part", 1.0, Ratio(priced.linear))]
     return [*linear, *priced.ratios]
-
-
-class _Ranged:
-    """A sum as goals. No term can lose more than the sum may, from its ceiling down to `level`."""
-
-    def __init__(self, priced: PricedSum, ceilings: Sequence[float], level: float) -> None:
-        parts = _parts(priced)
-        constant = priced.linear.constant * priced.linear.is_constant
-        self.ceiling = constant + sum(weight * top for (_, weight, _), top in zip(parts, ceilings))
-        room = max(self.ceiling - level, NOISE * abs(self.ceiling)) or NOISE
-        goals = [
-            Goal(name, [Side(ratio, top - room / weight, top)])
-            for (name, weight, ratio), top in zip(parts, ceilings)
-        ]
-        goals += [
-            Goal(goal.name, [replace(s, limit=s.target - room / goal.weight) for s in goal.sides])
-            for goal in priced.soft
-        ]
-        self.sum = GoalSum(goals, shaped=False, floors=[-ROUNDED] * len(goals))
-        #: What the sum changes by where the goals' mean progress changes by 1.
-        self.width = room * len(goals)
-
-    def value_at(self, mean: float) -> float:
-        """The sum where the goals have this mean progress."""
-        return self.ceiling - self.width * (1 - mean)
 
 
 def _endless(

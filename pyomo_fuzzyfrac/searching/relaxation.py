@@ -1,7 +1,8 @@
 """A linear relaxation of weighted sums of goals, which tightens as a box shrinks.
 
-Each goal has a helper p for its progress. For a ratio, p·d ≤ n is relaxed by McCormick's rows,
-and a curved membership by lines that lie above it.
+Each goal has a helper p for its progress. For a ratio N/D, p·D ≤ N is written in the tightest way:
+by tangents if the ratio is concave, exactly if D has only binaries, and else by McCormick's rows,
+which need branching. A curved membership is bounded by lines that lie above it.
 """
 
 from __future__ import annotations
@@ -9,16 +10,17 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise, product
 
 import numpy as np
 
-from pyomo_fuzzyfrac.fuzzy.memberships import Linear
+from pyomo_fuzzyfrac.fuzzy.memberships import Line, Linear
 from pyomo_fuzzyfrac.numeric.criteria import Goal, GoalSum, Ratio, Side
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector, total
 from pyomo_fuzzyfrac.numeric.query import Query
 from pyomo_fuzzyfrac.numeric.rows import Row
+from pyomo_fuzzyfrac.searching.curves import Curve, Hyperbola, Shape, concave_multiple
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.tolerances import STRIDE
 
@@ -48,6 +50,16 @@ class Product:
     applies: tuple[float, float] = (-math.inf, math.inf)
 
 
+@dataclass(frozen=True, eq=False)
+class Bend:
+    """value ≤ curve(argument), with the lines that have been added where it was overstated."""
+
+    value: int
+    argument: int
+    curve: Curve
+    cuts: dict[Line, None] = field(default_factory=dict)
+
+
 class Relaxation:
     """The helpers and rows for some sums. Helpers are scaled by their size at the point `near`."""
 
@@ -64,6 +76,10 @@ class Relaxation:
         self._least: dict[GoalSum, int] = {}
         self.terms: list[Term] = []
         self.products: list[Product] = []
+        self._bends: list[Bend] = []
+        self._shapes: dict[int, Shape] = {}
+        #: The helper for a progress times a binary, by both, and by the side that it is bounded on.
+        self._times_binary: dict[tuple[int, int, bool], int] = {}
         for goal_sum in sums:
             self._add_sum(goal_sum)
 
@@ -82,6 +98,9 @@ class Relaxation:
             value = self._helper(0.0, 1.0) if is_curved else progress
             term = Term(goal_sum, goal, goal.weight / weight, progress, value)
             self.terms.append(term)
+            if is_curved:
+                shape = self._shapes.setdefault(id(goal.shape), Shape(goal.shape))
+                self._bends.append(Bend(value, progress, shape))
             sides = goal.sides
             sides = sorted(sides, key=lambda s: s.progress(self._near)) if len(sides) > 1 else sides
             for rank, side in enumerate(sides):
@@ -122,6 +141,12 @@ class Relaxation:
                 )
             )
             return []
+        if (multiple := concave_multiple(ratio)) is not None:
+            self._add_concave(progress, side, multiple)
+            return []
+        if ratio.is_plain and self._search.region.is_binary(ratio.denominator):
+            self._add_over_binaries(progress, side)
+            return []
         edges = [math.inf, *((pivot - side.limit) / side.span for pivot in ratio.pivots), -math.inf]
         ranges = [(low, high) for high, low in pairwise(edges)]
         if ratio.changes:
@@ -141,6 +166,43 @@ class Relaxation:
             added.append(Product(progress, denominator, numerator, applies))
         self.products += added
         return added
+
+    def _add_concave(self, progress: int, side: Side, multiple: float) -> None:
+        region, ratio = self._search.region, side.ratio
+        moving = ratio.denominator.without_constant()
+        unit = region.size_at(moving, self._near)
+        lower, upper = moving.extremes(*region.box)
+        argument = self._helper(lower / unit, upper / unit)
+        self._fixed_rows.append(Row(moving - self._search.helper(argument) * unit, 0.0, 0.0))
+        rise, start = multiple - side.limit, ratio.excess(side.limit).constant
+        curve = Hyperbola(
+            rise * unit / side.span, start / side.span, unit, ratio.denominator.constant
+        )
+        # The tangent at the floor keeps the denominator from zero, where the curve is too steep.
+        at_floor = curve.argument_of(self._bounds[progress][0])
+        if curve.line_at(at_floor) is not None and math.isfinite(at_floor):
+            self._bounds[argument] = min(max(lower / unit, at_floor), upper / unit), upper / unit
+        marks = (moving(self._near) / unit,)
+        self._bends.append(Bend(progress, argument, replace(curve, landmarks=marks)))
+
+    def _add_over_binaries(self, progress: int, side: Side) -> None:
+        """p·D is a sum of p times binaries, and McCormick's rows are exact for each of those."""
+        helper, bottom = self._search.helper, side.ratio.denominator
+        (low, high), p = self._bounds[progress], helper(progress)
+        terms = [p * bottom.constant]
+        for column, weight in zip(bottom.columns.tolist(), bottom.coefficients.tolist()):
+            key, on = (progress, column, weight > 0), Form.of_column(column)
+            if key not in self._times_binary:
+                self._times_binary[key] = self._helper(min(low, 0.0), high)
+                both, (if_off, if_on) = (
+                    helper(self._times_binary[key]),
+                    (low, high)[:: 1 if weight > 0 else -1],
+                )
+                sign = math.copysign(1, weight)
+                self._fixed_rows.append(Row((both - on * if_off) * sign))
+                self._fixed_rows.append(Row((both - p - on * if_on + if_on) * sign))
+            terms.append(helper(self._times_binary[key]) * weight)
+        self._fixed_rows.append(Row(side.ratio.excess(side.limit) - total(terms) * side.span))
 
     def _denominator(self, piece: Ratio, size: float) -> int:
         form = piece.denominator * (1 / size)
@@ -181,25 +243,67 @@ class Relaxation:
             else mean
         )
 
+    def cut_off(self, point: Vector, tolerance: float) -> bool:
+        """Add a line wherever the point overstates a curve by more than `tolerance`."""
+        helpers, is_cut = point[self._search.region.size :].tolist(), False
+        for bend in self._bends:
+            line = bend.curve.line_at(helpers[bend.argument])
+            if line is None or line in bend.cuts:
+                continue
+            if helpers[bend.value] > line[0] * helpers[bend.argument] + line[1] + tolerance:
+                bend.cuts[line], is_cut = None, True
+        return is_cut
+
     def query(self, objective: Form, rows: Sequence[Row], box: Box) -> Query:
         """The relaxation within a box."""
+        planes = [
+            (item, p, d)
+            for item in self.products
+            if item.applies[0] <= box[item.factor].mean() <= item.applies[1]
+            for p, d in zip(box[item.factor].tolist(), box[item.denominator].tolist())
+            if math.isfinite(d)
+        ]
+        return self._query(objective, rows, box, planes, box)
+
+    def linearised(self, objective: Form, rows: Sequence[Row], x: Vector) -> Query:
+        """No relaxation, but the sum to first order at `x`: its optimum shows the way up."""
+        whole, forms = np.array(self._bounds, dtype=float), self.denominator_forms
+        progress = {term.progress: term.goal.progress(x) for term in self.terms}
+        planes = [
+            (item, progress[item.factor], forms[item.denominator](x))
+            for item in self.products
+            if item.applies[0] <= progress.get(item.factor, math.nan) <= item.applies[1]
+        ]
+        around = whole.copy()
+        for index, at in progress.items():
+            around[index] = np.clip([at - 1 / STRIDE, at + 1 / STRIDE], *whole[index])
+        return self._query(objective, rows, whole, planes, around)
+
+    def _query(
+        self,
+        objective: Form,
+        rows: Sequence[Row],
+        box: Box,
+        planes: Sequence[tuple[Product, float, float]],
+        around: Box,
+    ) -> Query:
+        """Each plane touches its product at (p, d), and the curves are bounded `around` there."""
         helper, relaxed = self._search.helper, [*rows, *self._fixed_rows]
-        for item in self.products:
-            if not item.applies[0] <= box[item.factor].mean() <= item.applies[1]:
-                continue
-            for p, d in zip(box[item.factor].tolist(), box[item.denominator].tolist()):
-                if math.isfinite(d):
-                    plane = helper(item.denominator) * p + helper(item.factor) * d - p * d
-                    relaxed.append(Row(item.numerator - plane))
+        for item, p, d in planes:
+            plane = helper(item.denominator) * p + helper(item.factor) * d - p * d
+            relaxed.append(Row(item.numerator - plane))
         for index, side in self._kinked:
             least = float(box[index, 0])
             rate = side.span * self._search.problem.floor(side.ratio.pieces[0].denominator)
             relaxed.append(
                 Row(side.ratio.excess(side.level(least)) - (helper(index) - least) * rate)
             )
-        for term in self.terms:
-            if term.value != term.progress:
-                for slope, intercept in term.goal.shape._upper_lines(*box[term.progress].tolist()):
-                    line = helper(term.progress) * slope + intercept
-                    relaxed.append(Row(line - helper(term.value)))
+        for bend in self._bends:
+            columns = self._search.region.size + np.array([bend.value, bend.argument])
+            lines = bend.curve.lines_over(*around[bend.argument].tolist())
+            for slope, intercept in dict.fromkeys(lines) | bend.cuts:
+                count = 2 if slope else 1
+                relaxed.append(
+                    Row(Form(columns[:count], np.array([-1.0, slope][:count]), intercept))
+                )
         return Query(objective, relaxed, [(lower, upper) for lower, upper in box.tolist()])

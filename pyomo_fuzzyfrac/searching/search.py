@@ -198,6 +198,18 @@ class Search:
         for x in self.seen:
             incumbent.offer(x)
 
+    @contextmanager
+    def watching(self, inner: Incumbent, as_bound: Callable[[float], float]) -> Iterator[None]:
+        """Judge points in another way for a while. Its best point and bound are then passed on."""
+        outer, self.incumbent = self.incumbent, inner
+        try:
+            yield
+        finally:
+            self.incumbent = outer
+            outer.bound = min(outer.bound, as_bound(inner.bound))
+            if inner.x is not None:
+                outer.offer(inner.x)
+
     def best_seen(self, score: Callable[[Vector], Any], rows: Sequence[Row]) -> Vector | None:
         """The best of the latest points that meet the rows."""
         return next(

@@ -7,7 +7,7 @@ looked at over just that much of its range, and again whenever the sum has shrun
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 from pyomo_fuzzyfrac.numeric.criteria import Criterion, Goal, GoalSum, Least, Ratio, holding
@@ -66,32 +66,58 @@ def _in_view(search: Search, goals: Sequence[Goal], x: Vector) -> tuple[list[Goa
     return moving, stuck
 
 
-def _as_sum(goals: Sequence[Goal], x: Vector) -> GoalSum:
-    whole = sum(goal.weight * goal.shortfall(x) for goal in goals)
-    floors = [1 - whole / goal.weight - ROUNDED for goal in goals]
-    return GoalSum(goals, shaped=False, floors=floors)
+def as_sum(goals: Sequence[Goal], most: float) -> GoalSum:
+    """The goals' mean progress, over the plans whose weighted shortfall is at most `most`."""
+    floors = [1 - most / goal.weight - ROUNDED for goal in goals]
+    level = 1 - most / sum(goal.weight for goal in goals)
+    return GoalSum(goals, shaped=False, floors=floors, level=level)
 
 
-def minimize_shortfall(search: Search, goals: Sequence[Goal], holds: Holds, x: Vector) -> Solution:
+def _whole(goals: Sequence[Goal], x: Vector) -> float:
+    return sum(goal.weight * goal.shortfall(x) for goal in goals)
+
+
+@dataclass(frozen=True)
+class Measure:
+    """What a weighted shortfall means to the caller."""
+
+    #: How far from its bound a shortfall may stay, given its size now and when the search began.
+    allowed: Callable[[float, float], float]
+    #: The bound on the incumbent's value that follows from one on the shortfall.
+    as_bound: Callable[[float], float] = lambda least: math.inf
+
+    @staticmethod
+    def of_itself(search: Search) -> Measure:
+        """The shortfall is the value, with its sign turned."""
+        share = max(ROUNDED, search.gap) / 2
+        return Measure(lambda now, then: share * then, lambda least: -max(least, 0.0))
+
+
+def minimize_shortfall(
+    search: Search, goals: Sequence[Goal], holds: Holds, x: Vector, measure: Measure
+) -> Solution:
     """Improve the valid point `x`, and add to `holds` what keeps the result.
 
     The solution's bound is a lower bound on the weighted shortfall.
     """
-    while True:
+    while True:  # Each round halves the sum, or lowers it by its gap. Noise counts as zero.
         before = sum(shortfalls(search, goals, x))
         moving, stuck = _in_view(search, goals, x)
         rows = [*holds.rows, *holding((goal.criterion for goal in stuck), x)]
         if not moving:
             holds.rows = rows
             return Solution(Status.optimal, x, before)
-        optimum = _step(search, moving, rows, holds.sums, x)
+        optimum = _step(search, moving, Holds(rows, holds.sums), x, measure)
         if optimum.x is None:
             return optimum
         x, settled = optimum.x, sum(shortfalls(search, stuck, optimum.x))
         after = sum(shortfalls(search, goals, x))
         # One LP resolves the sum well if no goal in it can count for much more.
         is_resolved = all(g.is_linear and g.weight < 100 * after for g in moving) and not search.gap
-        if is_resolved or after > before / (2 if search.gap else 100):
+        # On the way to an optimum near 0, parts were set aside under a wider gap than now holds.
+        allowed = measure.allowed(after, before)
+        is_open = after - settled - optimum.bound > 1.05 * allowed and after < before - allowed
+        if not is_open and (is_resolved or after > before / (2 if search.gap else 100)):
             break
     bound = min(max(optimum.bound, 0.0) + settled, after)
     moving, stuck = _in_view(search, goals, x)
@@ -99,18 +125,19 @@ def minimize_shortfall(search: Search, goals: Sequence[Goal], holds: Holds, x: V
     if light and len(light) < len(goals) and not search.is_approximate:
         heavy = [goal.criterion for goal in (*stuck, *moving) if goal not in light]
         inner = Holds([*holds.rows, *holding(heavy, x)], list(holds.sums))
-        lightened = minimize_shortfall(search, light, inner, x).x
+        lightened = minimize_shortfall(search, light, inner, x, Measure(measure.allowed)).x
         x = x if lightened is None else lightened
     if len(moving) == 1:
         moving, stuck = [], [*stuck, *moving]
     holds.rows += holding((goal.criterion for goal in stuck), x)
-    holds.sums += [_as_sum(moving, x)] if moving else []
+    holds.sums += [as_sum(moving, _whole(moving, x))] if moving else []
     return Solution(optimum.status, x, bound)
 
 
 def minimize_largest(search: Search, goals: Sequence[Goal], holds: Holds, x: Vector) -> Solution:
     """The same for the largest weighted shortfall, which is Chebyshev's norm."""
     before, bound = math.inf, 0.0
+    # Each round at least halves the largest, and one that is only noise counts as zero.
     while 0 < (largest := max(shortfalls(search, goals, x))) < before / (2 if search.gap else 100):
         stuck = {g for g in goals if largest / g.weight <= _noise(search, g, x, FEASIBLE)}
         moving = [goal.zoomed(largest / goal.weight) for goal in goals if goal not in stuck]
@@ -137,8 +164,9 @@ def _from_target(search: Search, goal: Goal) -> Criterion:
 
 
 def _step(
-    search: Search, goals: Sequence[Goal], rows: Sequence[Row], held: Sequence[GoalSum], x: Vector
+    search: Search, goals: Sequence[Goal], holds: Holds, x: Vector, measure: Measure
 ) -> Solution:
+    rows, held = holds.rows, holds.sums
     weight = sum(goal.weight for goal in goals)
     if not held and len(goals) == 1:
         (goal,) = goals
@@ -154,6 +182,14 @@ def _step(
             return replace(optimum, bound=0.0)
         if optimum.x is not None:
             x = min(x, optimum.x, key=lambda point: sum(shortfalls(search, goals, point)))
-    gap = max(ROUNDED / 2, search.gap / 2) * sum(shortfalls(search, goals, x)) / weight
-    optimum = maximize_sum(search, _as_sum(goals, x), rows, x, gap, held)
+    most = _whole(goals, x)
+    optimum = maximize_sum(
+        search,
+        as_sum(goals, most),
+        rows,
+        x,
+        lambda mean: measure.allowed((1 - mean) * weight, most) / weight,
+        held,
+        lambda mean: measure.as_bound((1 - mean) * weight),
+    )
     return replace(optimum, bound=(1 - optimum.bound) * weight)
