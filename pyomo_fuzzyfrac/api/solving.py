@@ -102,6 +102,7 @@ def solve_call(
     loop = next((step.loop for step in call.steps if isinstance(step.loop, LevelLoop)), None)
     if loop is None:
         return _solve_once(call, method, warmstart, wants_duals)
+    # It ends as the loop of `advance` does.
     while True:
         result, found = _solve_once(call, method, warmstart, wants_duals)
         if result.status is not Status.optimal:

@@ -92,6 +92,7 @@ class Narrowing:
     def _narrow_by_trial(self) -> None:
         """Leave out runs of conditions: longer ones after a success, shorter after a failure."""
         needed, length, is_sure = 0, len(self.kept) // 2, True
+        # Each round drops conditions, proves one needed, or halves the run that it tries.
         while needed < len(self.kept):
             length = max(min(length, len(self.kept) - needed), 1)
             rest = self._without_idle_bounds([*self.kept[:needed], *self.kept[needed + length :]])

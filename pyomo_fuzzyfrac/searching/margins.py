@@ -29,6 +29,7 @@ def choices_that_may_beat(
     tried: list[Row] = []
     for known, margin in search.margins.items():
         near_zero = Row(-known.form + margin)
+        # Each round rules out one more choice, and there are at most _MOST_CHOICES.
         while True:
             query = Query(surplus, [*rows, *pushed, near_zero, *tried], [(0.0, 1.0)])
             y = search.without_margins.maximize(query).x

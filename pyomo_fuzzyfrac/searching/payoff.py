@@ -80,6 +80,7 @@ def _fill_rows(
         search.backend.say(f"payoff table, row '{first.name}'")
         order = [first, *(other for other in objectives if other is not first)]
         criteria: list[Criterion] = [objective.ratio for objective in order]
+        # Each further round caps one more objective at its target.
         while True:
             optimum, place = maximize_in_order(search, criteria, rows, start)
             if optimum.status is Status.infeasible:

@@ -85,6 +85,7 @@ class LinearSolver:
         )
         pending: list[Trials] = [*(look(inquiry) for look in reversed(LAST_LOOKS)), iter([first])]
         try:
+            # It ends because each remedy does: see what each says of its trials.
             while pending and not inquiry.is_unbounded:
                 trial = next(pending[-1], None)
                 if trial is None:

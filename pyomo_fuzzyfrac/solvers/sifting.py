@@ -49,6 +49,7 @@ class Sifter:
             self._working |= witness != 0
         if not self._is_seeded:
             self._seed(query)
+        # Each round takes in at least one more column.
         while self._working.sum() < size / 3:
             kept = np.append(self._working, np.ones(len(query.helpers), dtype=bool))
             answer = self._solve(whole, query.objective, kept)

@@ -41,6 +41,7 @@ def find_corners(sweep: Sweep) -> list[ProbeResult]:
             (inner if ray.weights.min() > ROUNDED else outer).append(ray)
 
     queue(envelope.rays)
+    # Each round settles a ray or finds a corner, and there are finitely many of each.
     while inner or outer:
         is_inner = bool(inner)
         ray = (inner or outer).popleft()

@@ -38,6 +38,7 @@ def sample_curve(sweep: Sweep, primary: int, wanted: int) -> bool:
     # Falling levels let each point start the next solve; rising ones let integers skip solves.
     levels = np.linspace(lowest, highest, wanted)[1:-1].tolist()
     probes = [probe(level) for level in (levels[::-1] if is_tight else levels)]
+    # Each round finds a point, closes a gap, or halves one towards the narrowest.
     while True:
         known = set(sweep.points)
         for asked, probed in zip(probes, sweep.run(probes)):
