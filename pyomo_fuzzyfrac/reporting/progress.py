@@ -10,10 +10,21 @@ from contextlib import ExitStack, contextmanager
 from importlib.util import find_spec
 from typing import Any
 
+from pyomo_fuzzyfrac.solvers.turns import turn
 
-def _is_shown(wanted: bool | None) -> bool:
-    is_watched = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
-    return is_watched if wanted is None else wanted
+#: Seconds.
+_PATIENCE = 0.1
+
+
+def _stream(wanted: bool | None) -> Any:
+    """Where to show progress. None if it is not wanted, or if nobody is watching."""
+    if wanted is False:
+        return None
+    # While another thread is at a plugin, the standard streams are that plugin's.
+    with turn(_PATIENCE) as has_turn:
+        stream = sys.stderr if has_turn else sys.__stderr__
+        is_watched = "ipykernel" in sys.modules or bool(stream and stream.isatty())
+    return stream if wanted or is_watched else None
 
 
 def progress_bar(wanted: bool | None, total: int | None, unit: str, **settings: Any) -> Any:
@@ -23,21 +34,21 @@ def progress_bar(wanted: bool | None, total: int | None, unit: str, **settings: 
         from tqdm.auto import tqdm
     else:
         from tqdm import tqdm
+    stream = settings.pop("file", None) or _stream(wanted)
     settings = {"delay": 0 if wanted else 1, "leave": False, **settings}
-    return tqdm(total=total, unit=f" {unit}", disable=not _is_shown(wanted), **settings)
+    return tqdm(total=total, unit=f" {unit}", file=stream, disable=stream is None, **settings)
 
 
 @contextmanager
 def status_line(wanted: bool | None) -> Iterator[Callable[[str], None] | None]:
     """A function that shows what a solve is doing, unless asked for only after two seconds."""
-    if not _is_shown(wanted):
+    if (stream := _stream(wanted)) is None:
         yield None
         return
     with ExitStack() as stack:
         # Plugins redirect the standard streams while they solve, so the line needs its own.
-        stream: Any = sys.stderr
         if stream is sys.__stderr__:
-            copy = os.fdopen(os.dup(sys.stderr.fileno()), "w", errors="replace")
+            copy = os.fdopen(os.dup(stream.fileno()), "w", errors="replace")
             stream = stack.enter_context(copy)
         look = {"bar_format": "{elapsed} {desc}", "file": stream, "delay": 0 if wanted else 2}
         bar = stack.enter_context(
