@@ -16,6 +16,7 @@ from pyomo.core.base.indexed_component import ActiveIndexedComponent
 from pyomo.core.base.initializer import ConstantInitializer, Initializer
 from pyomo.core.expr.numvalue import value
 
+from pyomo_fuzzyfrac.components.dates import is_time
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.fuzzy.leaf import FuzzyLeaf
 from pyomo_fuzzyfrac.fuzzy.memberships import Membership
@@ -58,7 +59,7 @@ def option_value(option: Any, what: str, owner: str) -> float:
             f"The {what} of '{owner}' is {number}, which is fuzzy. Give a plain number or a Param "
             "that holds one. Fuzzy data belongs in the expression, as a literal or a FuzzyParam."
         )
-    if not is_number(number) or not math.isfinite(number):
+    if not is_number(number) or is_time(number) or not math.isfinite(number):
         shown = repr(option) if isinstance(option, str) else option
         raise ModelError(
             f"The {what} of '{owner}' is {shown}, which is not a finite number. "
