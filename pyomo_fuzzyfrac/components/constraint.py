@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from typing import Any
 
 from pyomo.core.base.component import ModelComponentFactory
@@ -10,6 +11,7 @@ from pyomo.core.base.constraint import Constraint, ConstraintData
 from pyomo.core.base.global_set import UnindexedComponent_index
 from pyomo.core.expr.numvalue import value
 
+from pyomo_fuzzyfrac.components.dates import is_time
 from pyomo_fuzzyfrac.components.declaring import (
     WithOptions,
     check_importance,
@@ -28,7 +30,7 @@ def is_endless(tolerance: Any) -> bool:
     """Whether a tolerance is infinite, as WeightedSum allows."""
     return (
         value_or_none(tolerance) == math.inf
-        if is_number(tolerance) or hasattr(tolerance, "is_fixed")
+        if (is_number(tolerance) and not is_time(tolerance)) or hasattr(tolerance, "is_fixed")
         else False
     )
 
@@ -94,8 +96,8 @@ class FuzzyConstraintData(ConstraintData):
         pair = isinstance(self.tolerance, (tuple, list))
         if self.tolerance is None or (pair and len(self.tolerance) != 2):
             raise ModelError(
-                f"'{self.name}' needs a tolerance: a number, or a (below, above) pair. "
-                "If it must hold in full, use a Constraint."
+                f"'{self.name}' needs a tolerance: a number, or a (below, above) pair. For one at "
+                "each index, give a dict. If it must hold in full, use a Constraint."
             )
         return tuple(self.tolerance) if pair else (self.tolerance, self.tolerance)
 
@@ -128,6 +130,23 @@ class FuzzyConstraint(WithOptions, Constraint):
         if cls is FuzzyConstraint:
             cls = ScalarFuzzyConstraint if is_scalar(args) else IndexedFuzzyConstraint
         return super().__new__(cls)
+
+    def _check_indices(self, name: str, rule: Any) -> None:
+        super()._check_indices(name, rule)
+        given = rule(None, None) if name == "tolerance" and rule.constant() else None
+        if not isinstance(given, list) or len(given) != 2 or not self.is_indexed():
+            return
+        index_set = self.index_set()
+        indices = index_set if index_set.isfinite() and len(index_set) == 2 else self._data
+        below, above = map(str, given)
+        if len(indices) == 2 and below != above:
+            first, second = indices
+            warnings.warn(
+                f"The tolerance [{below}, {above}] of '{self.name}' is read as one (below, above) "
+                f"pair for both indices. If that is meant, write the tuple ({below}, {above}). "
+                f"For one at each index, write {{{first!r}: {below}, {second!r}: {above}}}.",
+                stacklevel=2,
+            )
 
     def _pprint(self) -> tuple[Any, ...]:
         def row(_: Any, data: Any) -> list[Any]:
