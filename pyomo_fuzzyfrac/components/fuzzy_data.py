@@ -11,11 +11,13 @@ import numpy as np
 from pyomo.core.base.param import Param
 from pyomo.core.expr.numvalue import NumericValue
 
-from pyomo_fuzzyfrac.components.frames import is_table, table_entries
+from pyomo_fuzzyfrac.components.dates import date_error, looks_like_date, refuse_times
+from pyomo_fuzzyfrac.components.frames import TableReader, is_table
 from pyomo_fuzzyfrac.components.text import Notation
 from pyomo_fuzzyfrac.components.units import conversion_factor
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.fuzzy.evaluating import evaluate
+from pyomo_fuzzyfrac.fuzzy.leaf import FuzzyLeaf
 from pyomo_fuzzyfrac.fuzzy.numbers import (
     FuzzyNumber,
     Interval,
@@ -33,8 +35,17 @@ _UNORDERED = (Mapping, set, frozenset, Param)
 class EntryReader:
     """Reads the entries of one FuzzyParam. `warn` is told of data that may be misread."""
 
-    def __init__(self, notation: Notation, warn: Callable[[str], None], units: Any = None) -> None:
-        self._notation, self._warn, self._units = notation, warn, units
+    def __init__(
+        self,
+        notation: Notation,
+        warn: Callable[[str], None],
+        units: Any = None,
+        columns: tuple[Any, ...] | None = None,
+    ) -> None:
+        self._notation, self._warn, self._units, self._columns = notation, warn, units, columns
+
+    def _tables(self) -> TableReader:
+        return TableReader(self._columns, self._warn, self._numbers)
 
     def fuzzy(self, given: Any) -> FuzzyNumber:
         """The fuzzy number that one entry of a data set stands for."""
@@ -46,7 +57,10 @@ class EntryReader:
                 return self._evaluated(entry)
             entry = self._vertices(entry)
         if len(entry) == 1:
-            return Interval(entry[0], entry[0]) if is_number(entry[0]) else self.fuzzy(entry[0])
+            if not is_number(entry[0]):
+                return self.fuzzy(entry[0])
+            vertex = self._vertex(entry[0])
+            return Interval(vertex, vertex)
         if len(entry) not in _SHAPES:
             raise ModelError(
                 f"{len(entry)} numbers were given. Give 1 (crisp), 2 (an interval), "
@@ -56,7 +70,11 @@ class EntryReader:
         try:
             number = _SHAPES[len(entry)](*map(self._vertex, entry))
         except ModelError as error:
+            if looks_like_date(given):
+                raise date_error(given) from None
             raise ModelError(f"{error} {given!r} may mean {other}." if other else error) from None
+        if looks_like_date(given):
+            other = "a date, into which Excel turns a range such as 10-12"
         if other:
             self._warn(
                 f"{given!r} is read as {number}, but may mean {other}. If the range is meant, "
@@ -72,23 +90,43 @@ class EntryReader:
 
     def _vertices(self, entry: Any) -> tuple[Any, ...]:
         if isinstance(entry, str):
-            return self._notation.vertices(entry)
-        if (
-            entry is None
-            or is_number(entry)
-            or isinstance(entry, Decimal)
-            or getattr(entry, "ndim", 1) == 0
-        ):
+            return self._written(entry)
+        if entry is None or is_number(entry) or isinstance(entry, Decimal):
             return (self._vertex(entry),)
-        if isinstance(entry, Iterable) and not isinstance(entry, _UNORDERED):
+        if is_table(entry):
+            return self._tables().row_entry(entry)
+        refuse_times(entry)
+        if getattr(entry, "ndim", 1) == 0:
+            if isinstance(entry, np.ndarray):
+                return (self._vertex(entry),)
+        elif isinstance(entry, Iterable) and not isinstance(entry, _UNORDERED):
             return tuple(entry)
         raise ModelError(
             f"{entry!r} is not a fuzzy number, a number, or a tuple of 2 to 4 numbers."
         )
 
+    def _written(self, text: str) -> tuple[float, ...]:
+        try:
+            return self._notation.vertices(text)
+        except ModelError:
+            if looks_like_date(text):
+                raise date_error(text) from None
+            raise
+
+    def _numbers(self, cell: Any) -> tuple[Any, ...]:
+        """The numbers in a cell, and none if it holds anything else."""
+        try:
+            if isinstance(cell, FuzzyNumber):
+                return cell._ends(0.0)
+            parts = (cell,) if isinstance(cell, NumericValue) else self._vertices(cell)
+            return tuple(map(self._vertex, parts))
+        except ModelError:
+            return ()
+
     def _vertex(self, cell: Any) -> Any:
         if cell.__class__ not in (float, int):
-            cell = cell.item() if isinstance(cell, np.ndarray) and not cell.ndim else cell
+            cell = cell[()] if isinstance(cell, np.ndarray) and not cell.ndim else cell
+            refuse_times(cell)
             cell = float(cell) if isinstance(cell, Decimal) else cell
             if isinstance(cell, NumericValue):
                 number = self._evaluated(cell)
@@ -96,8 +134,10 @@ class EntryReader:
                     raise ModelError(f"{cell} is fuzzy, and a vertex must be one number.")
                 return number.cut(0).lower
         if isinstance(cell, str):
-            numbers = self._notation.vertices(cell)
+            numbers = self._written(cell)
             if len(numbers) > 1:
+                if looks_like_date(cell):
+                    raise date_error(cell)
                 other = self._notation.other_reading(cell)
                 raise ModelError(
                     f"{cell!r} is not one number." + f" It may mean {other}." * bool(other)
@@ -112,16 +152,25 @@ class EntryReader:
         if isinstance(data, Mapping) or (isinstance(data, Param) and data.is_indexed()):
             return data.items()
         if is_table(data):
-            return table_entries(
-                data, index_set, self._warn, lambda cell: cell and self._vertex(cell)
-            )
+            tables = self._tables()
+            return None if tables.is_row(data) else tables.entries(data, index_set)
         if isinstance(data, list) or (isinstance(data, np.ndarray) and data.ndim):
             return zip(index_set, _entries_in_order(data, index_set))
         return None
 
+    def has_columns(self, data: Any, is_indexed: bool) -> bool:
+        """Whether `columns` can apply to `data`: a frame, or its rows, which a rule may give."""
+        if is_table(data):
+            return data.ndim > 1 or not is_indexed or self._tables().is_row(data)
+        if isinstance(data, (Mapping, list)):
+            return any(map(is_table, data.values() if isinstance(data, Mapping) else data))
+        return callable(data) and not isinstance(data, (NumericValue, FuzzyLeaf, Param))
+
 
 def _entries_in_order(data: Any, index_set: Any) -> list[Any]:
     sizes = tuple(len(factor) for factor in index_set.subsets())
+    if len(sizes) > 1 or not isinstance(data, list):
+        refuse_times(data)
     if len(sizes) > 1:
         array = np.asarray(data, dtype=object) if isinstance(data, list) else data
         if array.shape[: len(sizes)] == sizes:

@@ -17,7 +17,9 @@ from pyomo.core.base.units_container import units as pyomo_units
 from pyomo.dae import ContinuousSet
 from pyomo.util import check_units
 
+from pyomo_fuzzyfrac.components.columns import checked_columns
 from pyomo_fuzzyfrac.components.declaring import is_scalar, removed_on_error
+from pyomo_fuzzyfrac.components.frames import is_table
 from pyomo_fuzzyfrac.components.fuzzy_data import EntryReader
 from pyomo_fuzzyfrac.components.text import Notation
 from pyomo_fuzzyfrac.errors import ModelError
@@ -87,6 +89,9 @@ class FuzzyParam(Param):
     series, or a list or NumPy array in the order of the index set. `default` is an entry or a
     rule for the indices that `initialize` leaves out.
 
+    `columns` lists the columns that hold the vertices, from low to high, in a frame or in a row
+    of one. Without it they are found by their names, with a warning where that is a guess.
+
     `units` are as for Param. `within`, or `domain`, must hold every vertex, and
     `validate(model, number, *index)` gets the fuzzy number.
     """
@@ -100,6 +105,7 @@ class FuzzyParam(Param):
     _data: dict[Any, Any]
     # Also for models that were pickled without them.
     _notation = Notation()
+    _columns: tuple[Any, ...] | None = None
     _has_warned = False
     _units: Any = None
     _validate: Any = None
@@ -119,6 +125,7 @@ class FuzzyParam(Param):
     def __init__(
         self,
         *args: Any,
+        columns: Iterable[Any] | None = None,
         default: Any = None,
         decimal: str = ".",
         thousands: str | None = None,
@@ -127,6 +134,7 @@ class FuzzyParam(Param):
         **kwargs: Any,
     ) -> None:
         self._notation = Notation(decimal, thousands)
+        self._columns = checked_columns(columns)
         self._initial = self._pop_from_kwargs("FuzzyParam", kwargs, ("rule", "initialize"), None)
         self._default, self._defaulted = default, set()
         self._units = None if units is None else pyomo_units.get_units(units)
@@ -168,11 +176,20 @@ class FuzzyParam(Param):
 
     def _reader(self, owner: Any) -> EntryReader:
         def warn(doubt: str) -> None:
-            if not self._has_warned:
-                self._has_warned = True
+            # Each table gets its warning, and all the entries together get one.
+            if owner.is_indexed() or not self._has_warned:
+                self._has_warned |= not owner.is_indexed()
                 warnings.warn(f"FuzzyParam '{owner.name}': {doubt}", stacklevel=2)
 
-        return EntryReader(self._notation, warn, self._units)
+        return EntryReader(self._notation, warn, self._units, self._columns)
+
+    def _refuse_idle_columns(self, source: Any) -> None:
+        if self._columns and not self._reader(self).has_columns(source, self.is_indexed()):
+            raise ModelError(
+                f"FuzzyParam '{self.name}' has columns={list(self._columns)}, and its data is a "
+                f"{type(source).__name__} without such columns. Give a pandas frame, or leave "
+                "columns= out."
+            )
 
     def set_default(self, default: Any) -> None:
         """Set the entry for indices that have no value of their own."""
@@ -217,6 +234,8 @@ class FuzzyParam(Param):
             if not self.is_indexed():
                 self._data[None] = self
             if self._initial is not None:
+                if not is_table(self._default):
+                    self._refuse_idle_columns(self._initial)
                 self._initial_is_for_all = self._store_all(self._initial)
             if data is not None:
                 self._store_all(data)
@@ -224,14 +243,20 @@ class FuzzyParam(Param):
                 self._fill()
             self._revision = 0
 
-    def store_values(self, source: Any, check: bool = True) -> None:
+    def store_values(
+        self, source: Any, check: bool = True, *, columns: Iterable[Any] | None = None
+    ) -> None:
         """Assign many values at once, from anything that `initialize` takes, or none on error.
 
-        They are checked whatever `check` says.
+        They are checked whatever `check` says. `columns` stands in for the declared ones this once.
         """
         before = {index: (data, data._number) for index, data in self._data.items()}
         revision, defaulted = self._revision, set(self._defaulted)
+        declared = self._columns
         try:
+            if columns is not None:
+                self._columns = checked_columns(columns)
+                self._refuse_idle_columns(source)
             self._store_all(source)
         except ModelError:
             for index in [index for index in self._data if index not in before]:
@@ -240,6 +265,8 @@ class FuzzyParam(Param):
                 data._number = number
             self._revision, self._defaulted = revision, defaulted
             raise
+        finally:
+            self._columns = declared
 
     def _store_all(self, source: Any) -> bool:
         """Store the values, and tell whether the source is one entry or rule for all indices."""

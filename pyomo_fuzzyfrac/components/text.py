@@ -23,6 +23,9 @@ _ONE_NUMBER = [
     (re.compile(r"[+-]?[1-9]\d{0,2}( \d{3})+,\d+"), " ", ","),
 ]
 
+#: East Asian keyboards type full-width forms. NFKC would also turn 10² into 102.
+_NARROW = {ord("\N{FULLWIDTH EXCLAMATION MARK}") + k: ord("!") + k for k in range(94)}
+
 
 @dataclass(frozen=True)
 class Notation:
@@ -102,4 +105,5 @@ class Notation:
 
 
 def _spaced(text: str) -> str:
+    text = text if text.isascii() else text.translate(_NARROW)
     return " ".join(text.replace("\N{MINUS SIGN}", "-").replace("\ufeff", "").split())

@@ -65,9 +65,9 @@ def test_a_bad_entry_names_its_index_and_leaves_no_component(entry):
 
 def test_a_frame_with_an_empty_cell_or_a_wrong_label():
     with pytest.raises(ff.ModelError, match=r"c\[b\]"):
-        declared(pd.DataFrame([[1, 2, 3], [1, None, 3]], index=["a", "b"]))
+        declared(pd.DataFrame([[1, 2, 3], [1, None, 3]], index=["a", "b"]), columns=[0, 1, 2])
     with pytest.raises(ff.ModelError, match="set_index"):
-        declared(pd.DataFrame([[1, 2, 3], [1, 2, 3]]))
+        declared(pd.DataFrame([[1, 2, 3], [1, 2, 3]]), columns=[0, 1, 2])
 
 
 def test_values_can_be_reassigned_between_solves():

@@ -47,6 +47,7 @@ def test_text_that_may_be_one_number_warns_once(text):
         ("1e-3 - 2e-3", {}, (0.001, 0.002)),
         ("(1,200)", {}, (1, 200)),
         ("3,5,7", {}, (3, 5, 7)),
+        ("１０－１２", {}, (10, 12)),
         ("1,5", {"decimal": ","}, (1.5, 1.5)),
         ("1,5; 2; 2,75", {"decimal": ","}, (1.5, 2, 2.75)),
         ("1,200.50", {"thousands": ","}, (1200.5, 1200.5)),
@@ -86,8 +87,9 @@ def test_other_text_gets_its_cause(text, options, cause):
         "p,low,mode,high,/pear,10,20,30,",
         "p,optimistic,most_likely,pessimistic/pear,10,20,30",
         "p,demand_low,demand_mode,demand_high,note/pear,10,20,30,dry",
-        "p,low (t),typical,high (t)/pear,10,20,30",
-        "p,a,b,c/pear,10,20,30",
+        "p,low (t),mode (t),high (t)/pear,10,20,30",
+        "p,price_low,price_mode,price_high,min kg,max kg/pear,10,20,30,0,600",
+        "p,low unit price,most likely unit price,high unit price,a,b/pear,10,20,30,1,2",
     ],
 )
 def test_columns_are_read_by_name(text):
