@@ -13,7 +13,9 @@ m = pyo.ConcreteModel()
 m.markets = pyo.Set(initialize=["north", "coast"])
 m.weeks = pyo.RangeSet(3)
 m.plants = pyo.Set(initialize=["old", "new"])
-m.demand = ff.FuzzyParam(m.markets, m.weeks, initialize=demand)
+m.demand = ff.FuzzyParam(
+    m.markets, m.weeks, initialize=demand, columns=["low", "most likely", "high"]
+)
 m.capacity = ff.FuzzyParam(m.plants, initialize={"old": "90-130", "new": (120, 150, 160)})
 m.unit_cost = ff.FuzzyParam(m.plants, initialize={"old": (7, 8, 11), "new": "6 +/- 1"})
 setup_cost = {"old": 150, "new": 420}
