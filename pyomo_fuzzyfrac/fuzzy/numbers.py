@@ -16,8 +16,10 @@ Corners = tuple[float, float, float, float]
 
 
 def is_number(value: object) -> bool:
-    """Whether `value` is a plain real number, NumPy's included."""
-    return value.__class__ in (float, int) or isinstance(value, Real)
+    """Whether `value` is a plain real number. NumPy's are, but for its durations."""
+    if value.__class__ in (float, int):
+        return True
+    return isinstance(value, Real) and value.__class__.__name__ != "timedelta64"
 
 
 def checked_alpha(alpha: Any) -> float:
