@@ -76,7 +76,8 @@ def pareto_front(
             formulation = call.formulate_crisp(
                 reading, aims={names[k]: own for k, own in grid.items()}
             )
-            sweep = Sweep(Search(formulation.problem, call.backend), executor, bar.update)
+            problem = formulation.with_whole_helpers() if points == "all" else formulation.problem
+            sweep = Sweep(Search(problem, call.backend), executor, bar.update)
             if grid:
                 found, message = _at_levels(sweep, first, grid)
             elif isinstance(points, str) and sweep.is_discrete:
@@ -210,10 +211,16 @@ def _require_corners(sweep: Sweep, formulation: Formulation) -> None:
         reason = f"{cause}, so the front can have gaps and open ends"
     else:
         return
-    moving = formulation.columns.variables[sweep.continuous_column() or 0].name
+    column, variables = sweep.continuous_column() or 0, formulation.columns.variables
+    moving = f"'{variables[column].name}' is continuous"
+    for helper, record, _ in (
+        formulation.reading.helpers.follows if formulation.reading.helpers else ()
+    ):
+        if helper is variables[column]:
+            moving = f"the values of '{record.name}' have no common step,"
     raise ModelError(
         f"points='all' gives the points of an integer front or the corners of a linear one. Here "
-        f"'{moving}' is continuous and {reason}. Ask for a number of points."
+        f"{moving} and {reason}. Ask for a number of points."
     )
 
 

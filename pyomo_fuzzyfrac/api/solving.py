@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 from collections.abc import Mapping
 from dataclasses import replace
@@ -45,6 +46,7 @@ from pyomo_fuzzyfrac.transformations.recovering import (
     values_kept_on_error,
 )
 
+logger = logging.getLogger(__name__)
 SUFFIXES = ("dual", "rc")
 _METHODS: dict[str, type[Method]] = {
     "charnes_cooper": CharnesCooper,
@@ -131,6 +133,9 @@ def _solve_once(
         outcome = chosen._run(run)
         if outcome.x is not None and wants_duals and _has_duals(formulation, outcome):
             by_row, by_variable = sensitivities(formulation, call.backend, outcome.x)
+            if not by_variable:
+                name = call.backend.name
+                logger.warning("The solver '%s' gives no duals, so the Suffixes stay empty.", name)
     except NoPlan as ending:
         outcome = call.explain(ending)
     except INTERRUPTIONS as interruption:

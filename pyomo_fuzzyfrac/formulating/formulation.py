@@ -120,6 +120,17 @@ class Formulation:
         added = len(self.reading.helpers.variables) if self.reading.helpers else 0
         return self.columns.variables[: len(self.columns.variables) - added]
 
+    def with_whole_helpers(self) -> Problem:
+        """The problem with each helper that follows integers held to their steps."""
+        region, helpers = self.problem.region, self.reading.helpers
+        rows: list[Row] = []
+        for variable, record, follows in helpers.follows if helpers else ():
+            if step := region.step(self.columns.form(follows, record)):
+                helper = Form.of_column(self.columns.position[id(variable)])
+                rows.append(Row(helper.with_column(region.size + len(rows), -step), 0.0, 0.0))
+        whole = region.with_integers(len(rows), -math.inf, math.inf).with_rows(rows)
+        return replace(self.problem, region=whole) if rows else self.problem
+
     def _linear_region(self) -> Polyhedron:
         columns, reading = self.columns, self.reading
         linear = [row for row in reading.rows if not row.is_ratio]

@@ -45,4 +45,4 @@ def with_ordered_sets(
             chosen = total(runs[max(place - width + 1, 0) : place + 1])
             rows += [Row(chosen * highest - member), Row(member - chosen * lowest)]
         owners += [ordered_set] * (len(rows) - len(owners))
-    return region.with_binaries(size - region.size).with_rows(rows) if sets else region, owners
+    return region.with_integers(size - region.size).with_rows(rows) if sets else region, owners

@@ -63,18 +63,21 @@ def least(form: Form, linear_solver: LinearSolver, exact: bool = False) -> float
     return value if abs(value) > region.noise(form, answer.x) / STRIDE else 0.0
 
 
-def _sign(low: Form, high: Form, linear_solver: LinearSolver, name: str) -> tuple[int, float]:
-    """The sign of a denominator that lies between two forms, and a floor under its size."""
-    tries = [(1, low), (-1, -high)]
-    region = linear_solver.region
+def _sign(
+    lows: Sequence[Form], highs: Sequence[Form], linear_solver: LinearSolver, name: str
+) -> tuple[int, float]:
+    """The sign of a denominator between the least and the most of some forms, and its floor."""
+    tries, region = [(1, lows), (-1, [-high for high in highs])], linear_solver.region
     # On an empty region every sign can be proven, so the declared bounds have the first word.
-    if low.extremes(region.lower, region.upper)[0] < 0 and high.extremes(*region.box)[1] <= 0:
+    may_be_negative = any(low.extremes(region.lower, region.upper)[0] < 0 for low in lows)
+    if may_be_negative and all(high.extremes(*region.box)[1] <= 0 for high in highs):
         tries.reverse()
-    if low.is_constant and high.is_constant and low.constant * high.constant == 0:
+    forms = [*lows, *highs]
+    if all(form.is_constant for form in forms) and not all(form.constant for form in forms):
         raise DenominatorError(f"The denominator of '{name}' is zero. Give it another value.")
     found = {}
-    for sign, form in tries:
-        found[sign] = least(form, linear_solver)
+    for sign, own in tries:
+        found[sign] = min(least(form, linear_solver) for form in own)
         if found[sign] >= 0:
             return sign, found[sign] if math.isfinite(found[sign]) else 0.0
     raise DenominatorError(
@@ -88,8 +91,8 @@ def orient(record: Record, columns: Columns, linear_solver: LinearSolver) -> Ori
     """The body of a record over a denominator whose sign is proven on the solver's region."""
     body = record.body
     if isinstance(body, ExactEnd):
-        low, high = (columns.form(end, record) for end in body.denominators)
-        sign, floor = _sign(low, high, linear_solver, record.name)
+        lows, highs = ([columns.form(form, record) for form in end] for end in body.denominators)
+        sign, floor = _sign(lows, highs, linear_solver, record.name)
         if sign < 0:
             raise DenominatorError(
                 f"The denominator of '{record.name}' is negative, which its variables' bounds do "
@@ -105,7 +108,7 @@ def orient(record: Record, columns: Columns, linear_solver: LinearSolver) -> Ori
     else:
         numerators, denominators = body.numerators, body.denominators
     low, high = (columns.form(end, record) for end in denominators)
-    sign, floor = _sign(low, high, linear_solver, record.name)
+    sign, floor = _sign([low], [high], linear_solver, record.name)
 
     def ratio(numerator: Affine, denominator: Affine) -> Quotient:
         return Quotient(numerator.times(sign), denominator.times(sign), body.offset)

@@ -73,11 +73,12 @@ class Polyhedron:
         """This set, cut by further rows."""
         return replace(self, rows=[*self.rows, *rows]) if rows else self
 
-    def with_binaries(self, count: int) -> Polyhedron:
-        """This set with further binary variables, which no row uses yet."""
-        added = np.ones(count)
+    def with_integers(self, count: int, least: float = 0.0, most: float = 1.0) -> Polyhedron:
+        """This set with further integer variables, by default binary, which no row uses yet."""
+        ones = np.ones(count)
         parts = zip(
-            (self.lower, self.upper, self.integer, self.scale), (0 * added, added, added > 0, added)
+            (self.lower, self.upper, self.integer, self.scale),
+            (least * ones, most * ones, ones > 0, ones),
         )
         lower, upper, integer, scale = (np.concatenate(pair) for pair in parts)
         return Polyhedron(lower, upper, integer, scale, self.rows)

@@ -66,6 +66,11 @@ def number(coefficient: Any) -> float:
 
 def ranks(ranking: Ranking) -> Fold:
     """Gives coefficients with each fuzzy number replaced by its rank. Params stay in place."""
+    return substituting(lambda leaf: ranking(number_of(leaf)))
+
+
+def substituting(value_of: Callable[[Any], float]) -> Fold:
+    """Gives coefficients with each fuzzy leaf replaced by a value. Params stay in place."""
 
     def rebuilt(node: Any, arguments: list[Any]) -> Any:
         if all(map(operator.is_, arguments, node.args)):
@@ -76,7 +81,7 @@ def ranks(ranking: Ranking) -> Fold:
             return _plain(lambda: node._apply_operation(arguments))
         return node.create_node_with_local_data(tuple(arguments))
 
-    return Fold(lambda x: ranking(number_of(x)) if isinstance(x, FuzzyLeaf) else x, rebuilt)
+    return Fold(lambda x: value_of(x) if isinstance(x, FuzzyLeaf) else x, rebuilt)
 
 
 def cut_ends(interval: Callable[[FuzzyNumber], Ends], is_cut: bool = True) -> Fold:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -13,9 +11,10 @@ from pyomo_fuzzyfrac.fuzzy.folding import Fold
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
 from pyomo_fuzzyfrac.reading.coefficients import fuzzy_leaves, is_fuzzy, number
 from pyomo_fuzzyfrac.reading.exact_ends import ExactEnds
-from pyomo_fuzzyfrac.reading.expressions import NotARatio, read_quotient, read_sum
+from pyomo_fuzzyfrac.reading.exactness import Uses, called
 from pyomo_fuzzyfrac.reading.helpers import Extents, Helpers
-from pyomo_fuzzyfrac.reading.quantities import Place, placed, repeated_leaf
+from pyomo_fuzzyfrac.reading.placing import Placing
+from pyomo_fuzzyfrac.reading.quantities import repeated_leaf
 from pyomo_fuzzyfrac.reading.records import ObjectiveRecord, QuotientEnd, Reading, Record, RowRecord
 
 
@@ -27,9 +26,7 @@ class Cutter:
         #: Why the cuts are only enclosed.
         self.enclosures: list[str] = []
         self.premises: dict[str, tuple[float, float]] = {}
-        #: The components that use each entry of a FuzzyParam, and the entry, by its id.
-        self._users: dict[int, dict[int, Any]] = defaultdict(dict)
-        self._entries: dict[int, Any] = {}
+        self.placing, self.uses = Placing(reading), Uses()
 
     @cached_property
     def extents(self) -> Extents:
@@ -41,23 +38,10 @@ class Cutter:
         """What exact ends have added to the model."""
         return Helpers(self.extents)
 
-    def note_users(self, component: Any, coefficients: list[Any], ends: Fold) -> None:
-        """Take note of the quantities that a component takes one end of."""
-        for leaf in fuzzy_leaves(coefficients):
-            if leaf.is_component_type() and len(set(ends(leaf))) > 1:
-                self._users[id(leaf)][id(component)], self._entries[id(leaf)] = component, leaf
-
     def finished(self, reading: Reading) -> Reading:
         """The reading with the helpers, and with what is known of its exactness."""
-        shared = [key for key, users in self._users.items() if len(users) > 1]
-        if shared:
-            first, second, *_ = self._users[shared[0]].values()
-            others = f" So do {len(shared) - 1} more numbers." * (len(shared) > 1)
-            self.enclosures.append(
-                f"'{self._entries[shared[0]].name}' occurs in '{first.name}' and in "
-                f"'{second.name}', which each take the end that suits them.{others}"
-            )
-        reading = replace(reading, enclosures=self.enclosures, premises=self.premises)
+        enclosures = [*self.enclosures, *self.uses.doubts()]
+        reading = replace(reading, enclosures=enclosures, premises=self.premises)
         helpers = vars(self).get("helpers")
         if not helpers or not helpers.variables:
             return reading
@@ -71,18 +55,12 @@ class Cutter:
 
     def exact(self, record: Record, ends: Fold) -> ExactEnds | None:
         """What cuts the record quantity by quantity. None if term by term comes to the same."""
-        expression = placed(record.expression)
         if isinstance(record, ObjectiveRecord) and record.is_summand:
-            record = self._placed_summand(record, read_sum(expression))
-        else:
-            with suppress(NotARatio):  # Two denominators may be equal only as literals.
-                record = replace(record, body=read_quotient(expression))
+            self._note_shared_terms(record)
+        record = self.placing(record)
         coefficients = Record.coefficients(record)
         if isinstance(record, RowRecord):
-            lower = placed(record.lower)
-            upper = lower if record.is_equality else placed(record.upper)
-            record = replace(record, lower=lower, upper=upper)
-            coefficients += [lower] if record.is_equality else [lower, upper]
+            coefficients += [record.lower] if record.is_equality else [record.lower, record.upper]
         known = self.extents.declared
         has_either_sign = any(
             known[id(variable)][0] < 0 < known[id(variable)][1] and is_fuzzy(coefficient)
@@ -93,20 +71,17 @@ class Cutter:
             return None
         return ExactEnds(record, ends, self.helpers, self.extents, self._enclosed, self.premises)
 
-    def _placed_summand(self, record: ObjectiveRecord, terms: list[Quotient]) -> Record:
-        """Each term is cut by itself, which is exact unless two of them share a quantity."""
-        leaves = (
-            {id(x): x for x in fuzzy_leaves(replace(record, body=t).coefficients())} for t in terms
-        )
+    def _note_shared_terms(self, record: ObjectiveRecord) -> None:
+        """Each term of a sum is cut by itself, which is exact unless two share a quantity."""
+        terms = (each for each in self._reading.objectives if each.component is record.component)
+        leaves = ({id(x): x for x in fuzzy_leaves(self.placing(t).coefficients())} for t in terms)
         leaf = repeated_leaf(leaf for own in leaves for leaf in own.values())
         if leaf is not None:
             self._enclosed(leaf, record)
-        own = [each for each in self._reading.objectives if each.component is record.component]
-        return replace(record, body=terms[own.index(record)]) if len(own) == len(terms) else record
 
     def _enclosed(self, leaf: Any, record: Record) -> None:
-        name = str(leaf) if isinstance(leaf, Place) else f"'{leaf.name}'"
-        reason = f"{name} occurs more than once in '{record.name}', within a product or quotient."
+        reason = f"{called(leaf)} occurs more than once in '{record.name}', within a product or "
+        reason += "quotient."
         self.enclosures += [reason] * (reason not in self.enclosures)
 
     def _form(self, form: Affine, ends: Fold, record: Record) -> tuple[Affine, Affine]:

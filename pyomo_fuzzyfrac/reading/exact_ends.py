@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any
 
 from pyomo_fuzzyfrac.fuzzy.corners import extreme_corner
@@ -22,6 +23,8 @@ from pyomo_fuzzyfrac.tolerances import ROUNDING
 
 LOWER, UPPER = 0, 1
 _NOTHING = Affine()
+#: With up to this many terms of either sign, a denominator is tried at each of their corners.
+_MOST_OPEN_SIGNS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,9 +90,9 @@ class ExactEnds:
         if is_adverse:
             part = self._helpers.positive_part(form.times(direction), self.record)
             return term.ends[LOWER], part.times(direction * term.width)
-        (product,), settle = self._helpers.switched([form], self.record)
+        (switched,), settle = self._helpers.switched([form], self.record)
         self._helpers.settlers.append(lambda: settle(direction * present_value(form) > 0))
-        return term.ends[LOWER], product.times(term.width)
+        return term.ends[LOWER], switched.times(term.width)
 
     def on_the_right(self, *bounds: Any) -> list[Any]:
         """The quantities in the constants and the bounds that multiply no variable."""
@@ -118,17 +121,25 @@ class ExactEnds:
 
     def _ratio_terms(
         self, *outside: Any
-    ) -> tuple[Affine, Affine, list[_Term], tuple[Affine, Affine]]:
+    ) -> tuple[Affine, Affine, list[_Term], tuple[list[Affine], list[Affine]]]:
         """The same for a ratio, over a denominator that is not negative by its bounds."""
         body = self.record.quotient
         assert body.denominator is not None
         for sign in (1, -1):
             parts = body.numerator.times(sign), body.denominator.times(sign)
             top, bottom, terms = self._terms(*parts, *outside)
-            low, high = (summed([bottom, *(self._envelope(t, e) for t in terms)]) for e in (0, 1))
-            if self._extents.of(high)[1] > 0:
+            low, high = (self._denominators(bottom, terms, end) for end in (LOWER, UPPER))
+            if any(self._extents.of(form)[1] > 0 for form in high):
                 break
         return top, bottom, terms, (low, high)
+
+    def _denominators(self, crisp: Affine, terms: list[_Term], end: int) -> list[Affine]:
+        """Forms of which one, at any plan, is that end of the denominator or lies beyond it."""
+        either = [term for term in terms if not self._sign(term.bottom, term)]
+        either = either if len(either) <= _MOST_OPEN_SIGNS else []
+        known = summed([crisp, *(self._envelope(t, end) for t in terms if t not in either)])
+        corners = product(*([term.bottom.times(value) for value in term.ends] for term in either))
+        return [summed([known, *corner]) for corner in corners]
 
     def _envelope(self, term: _Term, end: int) -> Affine:
         """The nearest affine form beyond that end of a term of the denominator."""

@@ -88,6 +88,8 @@ class Helpers:
         self.rows: list[RowRecord] = []
         #: Each gives some of the variables the values that follow from the user's.
         self.settlers: list[Callable[[], None]] = []
+        #: Each continuous helper with its record, and the form whose value or zero it takes.
+        self.follows: list[tuple[Any, Record, Affine]] = []
         #: The ranges that the rows take for granted, by description.
         self.premises: dict[str, tuple[float, float]] = {}
 
@@ -106,6 +108,7 @@ class Helpers:
         part = self._new(self.block.part, record)
         (variable,) = part.variables
         variable.setlb(0)
+        self.follows.append((variable, record, form))
         self._require(record, part, form.times(-1))
         self.settlers.append(lambda: variable.set_value(max(present_value(form), 0.0)))
         return part
@@ -124,6 +127,7 @@ class Helpers:
                 self._require(record, switch.times(high), rest.times(-1))
                 self._require(record, rest, switch.times(-low))
             products.append(product)
+            self.follows.append((product.variables[0], record, form))
 
         def settle(is_on: bool) -> None:
             on.variables[0].set_value(int(is_on))

@@ -7,8 +7,9 @@ where it is written. A product or quotient of quantities counts as a quantity of
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from itertools import count
 from typing import Any
 
 from pyomo.core.expr import numeric_expr as nodes
@@ -17,6 +18,8 @@ from pyomo_fuzzyfrac.fuzzy.folding import Fold, is_node
 from pyomo_fuzzyfrac.fuzzy.leaf import FuzzyLeaf
 from pyomo_fuzzyfrac.fuzzy.numbers import FuzzyNumber
 from pyomo_fuzzyfrac.reading.affine import Affine, equals
+from pyomo_fuzzyfrac.reading.coefficients import fuzzy_leaves
+from pyomo_fuzzyfrac.reading.records import Reading
 
 #: Products of up to this many different quantities are recognised wherever they occur.
 _MOST_FACTORS = 4
@@ -44,8 +47,8 @@ def _terms(total: Any) -> list[Any]:
     return total._args if _HAS_NEW_SLOT else total._args_
 
 
-def placed(expression: Any) -> Any:
-    """The expression with a Place for each literal."""
+def placer() -> Callable[[Any], Any]:
+    """Gives expressions with a Place for each literal. Parts that they share keep their Places."""
     places: dict[tuple[int, int], Place] = {}
 
     def rebuilt(node: Any, arguments: list[Any]) -> Any:
@@ -58,9 +61,23 @@ def placed(expression: Any) -> Any:
         is_same = all(new is old for new, old in zip(arguments, node.args))
         return node if is_same else node.create_node_with_local_data(tuple(arguments))
 
-    if isinstance(expression, FuzzyNumber):
-        return Place(expression)
-    return Fold(lambda leaf: leaf, rebuilt)(expression)
+    fold = Fold(lambda leaf: leaf, rebuilt)
+    return lambda whole: Place(whole) if isinstance(whole, FuzzyNumber) else fold(whole)
+
+
+def quantities_by_name(placed: Reading) -> dict[str, Any]:
+    """The quantities of a placed reading. A literal is called after where it first stands."""
+    uses = [(record.name, record.coefficients()) for record in placed.fuzzy_records]
+    uses += [(variable.name, sides) for variable, *sides in placed.bounds.values()]
+    found, seen = {}, set()
+    for user, parts in uses:
+        for leaf in fuzzy_leaves(parts):
+            if id(leaf) not in seen:
+                seen.add(id(leaf))
+                name = leaf.name if leaf.is_component_type() else f"{leaf} in {user}"
+                names = (name + f" ({k})" * (k > 1) for k in count(1))
+                found[next(each for each in names if each not in found)] = leaf
+    return found
 
 
 def repeated_leaf(coefficients: Iterable[Any]) -> Any:

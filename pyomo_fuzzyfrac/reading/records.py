@@ -46,8 +46,8 @@ class ExactEnd:
     #: The ratio at each corner that is the end for some values, with the value from which it is.
     #: The highest comes first.
     pieces: Sequence[tuple[float, Quotient]]
-    #: Forms below and above every denominator.
-    denominators: tuple[Affine, Affine]
+    #: Every denominator lies above the least of the first forms, and below the most of the second.
+    denominators: tuple[Sequence[Affine], Sequence[Affine]]
     #: 0 for the lower end, and 1 for the upper.
     end: int
     #: Changes to numerator and denominator, each made wherever it moves the ratio to that end.
@@ -56,7 +56,7 @@ class ExactEnd:
     @property
     def forms(self) -> tuple[Affine, ...]:
         """The forms of its first piece, and the bounds on the denominator."""
-        return *self.pieces[0][1].forms, *self.denominators
+        return *self.pieces[0][1].forms, self.denominators[0][0], self.denominators[1][0]
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,23 +8,27 @@ from typing import Any
 from pyomo_fuzzyfrac.fuzzy.corners import ratio_ends
 from pyomo_fuzzyfrac.fuzzy.evaluating import evaluate, fuzzy_values
 from pyomo_fuzzyfrac.fuzzy.numbers import FuzzyNumber, Interval, derived, total
-from pyomo_fuzzyfrac.reading.affine import Affine
-from pyomo_fuzzyfrac.reading.expressions import NotARatio, read_quotient
+from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
+from pyomo_fuzzyfrac.reading.expressions import NotARatio, read_sum
 from pyomo_fuzzyfrac.reading.helpers import present_value
-from pyomo_fuzzyfrac.reading.quantities import Quantities, placed, repeated_leaf
+from pyomo_fuzzyfrac.reading.quantities import Quantities, placer, repeated_leaf
 
 
 def spread(expression: Any) -> FuzzyNumber:
-    """Exact for a linear expression or a ratio. For anything else it may be wider."""
-    with_places = placed(expression)
+    """Exact for a ratio, and for a sum of ratios that share no quantity. Else it may be wider."""
     try:
-        body = read_quotient(with_places)
+        terms = read_sum(placer()(expression))
     except NotARatio:
         return evaluate(expression)
-    coefficients = [c for form in body.forms for c in (*form.coefficients, form.constant)]
-    is_unset = any(v.value is None for form in body.forms for v in form.variables)
+    forms = [form for term in terms for form in term.forms]
+    coefficients = [c for form in forms for c in (*form.coefficients, form.constant)]
+    is_unset = any(variable.value is None for form in forms for variable in form.variables)
     if is_unset or repeated_leaf(coefficients) is None:
         return evaluate(expression)
+    return _spread_of(terms[0]) if len(terms) == 1 else total([*map(_spread_of, terms)])
+
+
+def _spread_of(body: Quotient) -> FuzzyNumber:
     quantities, number = Quantities(), fuzzy_values()
     top, tops = quantities.split(body.numerator)
     if body.denominator is None:

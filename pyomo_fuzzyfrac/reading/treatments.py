@@ -54,10 +54,10 @@ class Treatment(ABC):
             for key, (variable, lower, upper) in reading.bounds.items()
         }
         cutter, fuzzy = Cutter(reading, bounds), set(reading.fuzzy_records)
-        for variable, *sides in reading.bounds.values():
-            self._for(variable)._note_use(variable, sides, cutter)
+        for variable, lower, upper in cutter.placing.bounds().values():
+            self._for(variable)._note_bounds(variable, (lower, upper), cutter)
         for record in reading.fuzzy_records:
-            self._for(record.component)._note_use(record.component, record.coefficients(), cutter)
+            self._for(record.component)._note_use(record, cutter)
         objectives = [
             new
             for old in reading.objectives
@@ -72,8 +72,12 @@ class Treatment(ABC):
         ]
         return cutter.finished(replace(reading, objectives=objectives, rows=rows, bounds=bounds))
 
-    def _note_use(self, component: Any, coefficients: list[Any], cutter: Cutter) -> None:
+    def _note_use(self, record: Record, cutter: Cutter) -> None:
         """Tell the cutter of the quantities that stand for one value throughout the model."""
+        return
+
+    def _note_bounds(self, variable: Any, sides: tuple[Any, Any], cutter: Cutter) -> None:
+        """The same for a variable's placed bounds."""
         return
 
 
@@ -107,8 +111,11 @@ class Rank(Treatment):
     def __post_init__(self) -> None:
         resolve_ranking(self.ranking)
 
+    def _crisp(self) -> Fold:
+        return ranks(resolve_ranking(self.ranking))
+
     def _body(self, record: Record) -> Quotient:
-        crisp, old = ranks(resolve_ranking(self.ranking)), record.quotient
+        crisp, old = self._crisp(), record.quotient
 
         def form(old: Affine) -> Affine:
             return Affine(old.variables, list(map(crisp, old.coefficients)), crisp(old.constant))
@@ -121,10 +128,10 @@ class Rank(Treatment):
         yield replace(old, body=self._body(old))
 
     def _rows(self, old: RowRecord, cutter: Cutter) -> Iterator[RowRecord]:
-        yield _with_bounds(old, ranks(resolve_ranking(self.ranking)), body=self._body(old))
+        yield _with_bounds(old, self._crisp(), body=self._body(old))
 
     def _bounds(self, lower: Any, upper: Any) -> tuple[Any, Any]:
-        crisp = ranks(resolve_ranking(self.ranking))
+        crisp = self._crisp()
         return crisp(lower), crisp(upper)
 
 
@@ -217,9 +224,18 @@ class Cut(Treatment):
     def _bounds(self, lower: Any, upper: Any) -> tuple[Any, Any]:
         return cut_bounds(lower, upper, alpha_ends(self.alpha), self._region)
 
-    def _note_use(self, component: Any, coefficients: list[Any], cutter: Cutter) -> None:
+    def _note_use(self, record: Record, cutter: Cutter) -> None:
         if isinstance(self.case, str):
-            cutter.note_users(component, coefficients, alpha_ends(self.alpha))
+            own = cutter.placing(record)
+            sides = (own.lower, own.upper) if isinstance(own, RowRecord) else (None, None)
+            self._note(record.component, own.expression, sides, cutter)
+
+    def _note_bounds(self, variable: Any, sides: tuple[Any, Any], cutter: Cutter) -> None:
+        if isinstance(self.case, str):
+            self._note(variable, 0, sides, cutter)
+
+    def _note(self, user: Any, body: Any, sides: tuple[Any, Any], cutter: Cutter) -> None:
+        cutter.uses.note(user, body, sides, alpha_ends(self.alpha), self._region != "certain")
 
 
 def cut_bounds(lower: Any, upper: Any, ends: Fold, region: str) -> tuple[Any, Any]:

@@ -54,8 +54,11 @@ def _relaxed(search: Search, ratio: Ratio, rows: Sequence[Row]) -> Solution:
     """The optimum without integrality: a bound, and a good guess."""
     relaxed = Search(replace(search.problem, region=search.region.relaxed()), search.backend)
     relaxed.linear_solver = search.linear_solver.relaxation
+    # A denominator's floor may hold only for whole integers, so here it has to be asked for.
+    floor, lowest = search.problem.floor(ratio.denominator), ratio.denominator.extremes
+    floors = [Row(ratio.denominator, floor)] * (lowest(*search.region.box)[0] < floor)
     try:
-        return maximize_ratio(relaxed, ratio, rows)
+        return maximize_ratio(relaxed, ratio, [*rows, *floors])
     except Imprecise:
         return UNBOUNDED
 

@@ -145,7 +145,7 @@ class _Counting:
         self, search: Search, goals: Sequence[Goal], floor: float, counts: list[tuple[int, float]]
     ) -> None:
         self._goals, self._counts, size = goals, counts, search.region.size
-        region = search.region.with_binaries(len(goals) * len(counts))
+        region = search.region.with_integers(len(goals) * len(counts))
         self.search = Search(replace(search.problem, region=region), search.backend)
         self.rows: list[Row] = []
         for index, (most, level) in enumerate(counts):

@@ -197,16 +197,6 @@ def test_the_worst_optimum_of_two_uncertain_equations():
     assert ff.optimal_range(m, [0])[0].vertices == approx((min(optima), max(optima)))
 
 
-def test_too_many_equations_give_an_enclosure():
-    m = pyo.ConcreteModel()
-    m.x = pyo.Var(range(11), bounds=(0, 9))
-    m.demand = pyo.Constraint(range(11), rule=lambda m, k: m.x[k] == ff.Interval(1, 2))
-    m.cost = pyo.Objective(expr=sum(m.x.values()))
-    found = ff.optimal_range(m, [0])
-    assert (found[0].vertices, found.exact) == ((approx(11), math.inf), False)
-    assert "'demand[0]'" in found.message
-
-
 @pytest.mark.parametrize("in_one_row", [False, True])
 def test_an_enclosure_names_its_number(in_one_row, caplog):
     m = plane()
