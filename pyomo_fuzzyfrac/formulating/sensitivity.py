@@ -1,8 +1,7 @@
-"""The sensitivity of a lone objective to the right-hand sides and bounds of a continuous model."""
+"""The sensitivity of a lone objective to sides and bounds, with its integers held."""
 
 from __future__ import annotations
 
-import logging
 from contextlib import suppress
 from typing import Any
 
@@ -13,8 +12,6 @@ from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.query import Query
 from pyomo_fuzzyfrac.solvers.backend import Backend, NoDuals
 from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver
-
-logger = logging.getLogger(__name__)
 
 
 def sensitivities(
@@ -30,9 +27,9 @@ def sensitivities(
     excess, matrix = objective.ratio.excess(level), problem.region.matrix
     duals = None
     with suppress(NoDuals):
-        duals = LinearSolver(problem.region, backend).maximize(Query(excess, with_duals=True)).duals
+        linear_solver = LinearSolver(problem.region.slice_at(x), backend)
+        duals = linear_solver.maximize(Query(excess, with_duals=True)).duals
     if duals is None:
-        logger.warning("The solver '%s' gives no duals, so the Suffixes stay empty.", backend.name)
         return [], []
     factor = objective.sign / objective.ratio.at(level).denominator(x)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pyomo_fuzzyfrac.errors import ModelError
@@ -69,6 +69,11 @@ class OptimalRange(Report, Mapping[float, Interval]):
     _intervals: dict[float, Interval]
     #: False where the range is only an enclosure.
     exact: bool = True
+    #: Where the worst end is not proven: by α, the worst optimum found, and its scenario by name.
+    worst_found: Mapping[float, tuple[float, dict[str, float]]] = field(default_factory=dict)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"worst_found": {}} | state)
 
     def __getitem__(self, alpha: float) -> Interval:
         # 0.3 should find the 0.30000000000000004 of a linspace.
