@@ -47,8 +47,8 @@ def status_line(wanted: bool | None) -> Iterator[Callable[[str], None] | None]:
         return
     with ExitStack() as stack:
         # Plugins redirect the standard streams while they solve, so the line needs its own.
-        if stream is sys.__stderr__:
-            copy = os.fdopen(os.dup(stream.fileno()), "w", errors="replace")
+        if sys.__stderr__ and stream is sys.__stderr__:
+            copy = os.fdopen(os.dup(sys.__stderr__.fileno()), "w", errors="replace")
             stream = stack.enter_context(copy)
         look = {"bar_format": "{elapsed} {desc}", "file": stream, "delay": 0 if wanted else 2}
         bar = stack.enter_context(
