@@ -5,7 +5,7 @@ Only the names in `__all__` are public.
 """
 
 from pyomo_fuzzyfrac import released_paths as _released_paths  # noqa: F401
-from pyomo_fuzzyfrac.api import plugin as _plugin  # noqa: F401
+from pyomo_fuzzyfrac.api import solver_factory as _solver_factory  # noqa: F401
 from pyomo_fuzzyfrac.api.checking import check
 from pyomo_fuzzyfrac.api.evaluating import fuzzy_value
 from pyomo_fuzzyfrac.api.fronts import pareto_front
@@ -29,12 +29,14 @@ from pyomo_fuzzyfrac.methods.max_min import MaxMin
 from pyomo_fuzzyfrac.methods.parametric import Parametric
 from pyomo_fuzzyfrac.methods.weighted_sum import WeightedSum
 from pyomo_fuzzyfrac.numeric.status import Status
-from pyomo_fuzzyfrac.reading.confidence import Chance, ExpectedInterval
-from pyomo_fuzzyfrac.reading.treatments import Cut, Rank, Split
 from pyomo_fuzzyfrac.reporting.front import Front
 from pyomo_fuzzyfrac.reporting.result import Result
 from pyomo_fuzzyfrac.transformations.advancing import advance
 from pyomo_fuzzyfrac.transformations.recovering import recover
+from pyomo_fuzzyfrac.treatments.confidence import Chance, ExpectedInterval
+from pyomo_fuzzyfrac.treatments.cut import Cut
+from pyomo_fuzzyfrac.treatments.rank import Rank
+from pyomo_fuzzyfrac.treatments.split import Split
 
 __all__ = [
     "Additive",

@@ -7,28 +7,38 @@ from importlib import import_module
 from types import ModuleType
 
 from pyomo_fuzzyfrac.api import call, loading
-from pyomo_fuzzyfrac.searching.endings import Infeasible
+from pyomo_fuzzyfrac.searching.endings import Infeasible, MethodResult
 
-#: By released module: the present one, and the present name of each class that was renamed.
-_MOVED: dict[str, tuple[str, dict[str, str]]] = {
-    "solving.optimizing": ("searching.optimizing", {}),
-    "solving.outcome": ("searching.endings", {"Outcome": "MethodResult"}),
-    "solving.search": ("searching.search", {}),
-    "solving.status": ("numeric.status", {}),
+#: By released module: the present ones that hold its names.
+_MOVED = {
+    "api.plugin": ["api.solver_factory"],
+    "methods.tolerances": ["methods.allowances"],
+    "reading.by_component": ["treatments.by_component"],
+    "reading.confidence": ["treatments.confidence"],
+    "reading.helpers": ["treatments.helper_variables"],
+    "reading.quantities": ["treatments.quantities"],
+    "reading.spread": ["treatments.spread"],
+    "reading.steps": ["provenance"],
+    "reading.treatments": [
+        "treatments.base",
+        "treatments.cut",
+        "treatments.rank",
+        "treatments.split",
+    ],
+    "solving": [],
+    "solving.optimizing": ["searching.optimizing"],
+    "solving.outcome": ["searching.endings"],
+    "solving.search": ["searching.search"],
+    "solving.status": ["numeric.status"],
 }
 
+for _old, _homes in _MOVED.items():
+    _module = sys.modules[f"{__package__}.{_old}"] = ModuleType(f"{__package__}.{_old}")
+    for _home in _homes:
+        _names = vars(import_module(f"{__package__}.{_home}")).items()
+        vars(_module).update(each for each in _names if not each[0].startswith("__"))
 
-def _add_module(path: str, names: dict[str, object]) -> None:
-    module = ModuleType(f"{__package__}.{path}")
-    vars(module).update({name: item for name, item in names.items() if not name.startswith("__")})
-    sys.modules[module.__name__] = module
-
-
-_add_module("solving", {})
-for _old, (_new, _renamed) in _MOVED.items():
-    _names = vars(import_module(f"{__package__}.{_new}"))
-    _add_module(_old, _names | {was: _names[now] for was, now in _renamed.items()})
 vars(call)["Loader"] = loading.Loader
-vars(sys.modules[f"{__package__}.solving.outcome"])["infeasible"] = lambda search, limits=(): (
-    Infeasible(limits)
+vars(sys.modules[f"{__package__}.solving.outcome"]).update(
+    Outcome=MethodResult, infeasible=lambda search, limits=(): Infeasible(limits)
 )

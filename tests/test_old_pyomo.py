@@ -9,7 +9,7 @@ from pyomo.solvers.plugins.solvers.GLPK import GLPKSHELL
 from pytest import approx
 
 import pyomo_fuzzyfrac as ff
-from pyomo_fuzzyfrac.solvers.plugin import Plugin
+from pyomo_fuzzyfrac.solvers.plugin_call import Plugin
 from tests.support.models import MAX, goal, plane, workshop
 
 

@@ -8,15 +8,16 @@ from typing import Any
 
 from pyomo_fuzzyfrac.formulating.explaining import explained
 from pyomo_fuzzyfrac.formulating.formulation import Formulation
-from pyomo_fuzzyfrac.reading.by_component import resolve_treatment
-from pyomo_fuzzyfrac.reading.confidence import ExpectedInterval
+from pyomo_fuzzyfrac.provenance import Step, steps_of
 from pyomo_fuzzyfrac.reading.reader import read, require_concrete
 from pyomo_fuzzyfrac.reading.records import Reading, RowRecord
-from pyomo_fuzzyfrac.reading.steps import Step, steps_of
-from pyomo_fuzzyfrac.reading.treatments import Rank, Treatment
 from pyomo_fuzzyfrac.searching.endings import MethodResult, NoPlan, imprecision
 from pyomo_fuzzyfrac.solvers.backend import Backend, Imprecise, Stopped
 from pyomo_fuzzyfrac.transformations.staleness import require_current
+from pyomo_fuzzyfrac.treatments.base import Treatment
+from pyomo_fuzzyfrac.treatments.by_component import resolve_treatment
+from pyomo_fuzzyfrac.treatments.confidence import ExpectedInterval
+from pyomo_fuzzyfrac.treatments.rank import Rank
 
 #: What ends a call early with the answer so far.
 INTERRUPTIONS = (Stopped, KeyboardInterrupt, Imprecise)

@@ -11,13 +11,13 @@ from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call
 from pyomo_fuzzyfrac.api.loading import Loader
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.formulating.auditing import cleaned, present_point, violations
-from pyomo_fuzzyfrac.reading.by_component import Coefficients
+from pyomo_fuzzyfrac.garbage import with_collector_paused
 from pyomo_fuzzyfrac.reporting.audit import Audit
 from pyomo_fuzzyfrac.reporting.front import Point
 from pyomo_fuzzyfrac.searching.efficiency import dominating_point, restore
 from pyomo_fuzzyfrac.searching.search import Search
-from pyomo_fuzzyfrac.solvers.garbage import with_collector_paused
 from pyomo_fuzzyfrac.tolerances import ROUNDED
+from pyomo_fuzzyfrac.treatments.by_component import Coefficients
 
 
 @with_collector_paused

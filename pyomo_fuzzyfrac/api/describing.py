@@ -16,12 +16,12 @@ from pyomo_fuzzyfrac.formulating.formulation import Formulation, row_bounds
 from pyomo_fuzzyfrac.fuzzy.numbers import FuzzyNumber
 from pyomo_fuzzyfrac.methods.base import MethodRun
 from pyomo_fuzzyfrac.numeric.forms import Vector
+from pyomo_fuzzyfrac.provenance import step_of
 from pyomo_fuzzyfrac.reading.records import Reading
-from pyomo_fuzzyfrac.reading.spread import spread
-from pyomo_fuzzyfrac.reading.steps import step_of
 from pyomo_fuzzyfrac.reporting.front import Point
 from pyomo_fuzzyfrac.reporting.goals import GoalLine
 from pyomo_fuzzyfrac.reporting.tables import denoised
+from pyomo_fuzzyfrac.treatments.spread import spread
 
 _MOST_VARIABLES = 20
 

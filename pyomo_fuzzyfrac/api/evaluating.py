@@ -8,8 +8,8 @@ from pyomo.core import Objective
 
 from pyomo_fuzzyfrac.errors import DenominatorError, ModelError
 from pyomo_fuzzyfrac.fuzzy.numbers import FuzzyNumber, is_number
-from pyomo_fuzzyfrac.reading.spread import spread
-from pyomo_fuzzyfrac.reading.steps import origins, steps_of
+from pyomo_fuzzyfrac.provenance import origins, steps_of
+from pyomo_fuzzyfrac.treatments.spread import spread
 
 
 def fuzzy_value(expression: Any) -> FuzzyNumber:

@@ -16,6 +16,7 @@ from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.formulating.formulation import Formulation
 from pyomo_fuzzyfrac.fuzzy.memberships import Linear
 from pyomo_fuzzyfrac.fuzzy.numbers import is_number
+from pyomo_fuzzyfrac.garbage import with_collector_paused
 from pyomo_fuzzyfrac.methods.fronts.corners import find_corners
 from pyomo_fuzzyfrac.methods.fronts.curve import sample_curve
 from pyomo_fuzzyfrac.methods.fronts.grid import grid_probes, sample_surface
@@ -24,15 +25,14 @@ from pyomo_fuzzyfrac.methods.fronts.sweep import SATISFACTION, Sweep
 from pyomo_fuzzyfrac.methods.fronts.zones import enumerate_front
 from pyomo_fuzzyfrac.numeric.criteria import reaching
 from pyomo_fuzzyfrac.numeric.status import Status
-from pyomo_fuzzyfrac.reading.by_component import Coefficients
 from pyomo_fuzzyfrac.reading.records import Reading, find_name
 from pyomo_fuzzyfrac.reporting.front import Front, Point
 from pyomo_fuzzyfrac.reporting.progress import progress_bar
 from pyomo_fuzzyfrac.reporting.tables import counted
 from pyomo_fuzzyfrac.searching.endings import Infeasible, NoPlan
 from pyomo_fuzzyfrac.searching.search import Search
-from pyomo_fuzzyfrac.solvers.garbage import with_collector_paused
-from pyomo_fuzzyfrac.solvers.workers import checked_executor
+from pyomo_fuzzyfrac.treatments.by_component import Coefficients
+from pyomo_fuzzyfrac.workers import checked_executor
 
 _MOST_POINTS = 100_000
 

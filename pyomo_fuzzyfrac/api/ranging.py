@@ -12,19 +12,19 @@ from pyomo_fuzzyfrac.api.worst_scenario import ScenarioSearch
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.formulating.formulation import Formulation
 from pyomo_fuzzyfrac.fuzzy.numbers import checked_alpha, extended_interval
+from pyomo_fuzzyfrac.garbage import with_collector_paused
 from pyomo_fuzzyfrac.numeric.criteria import Least, reaching
 from pyomo_fuzzyfrac.numeric.problem import Problem
 from pyomo_fuzzyfrac.numeric.status import Status
-from pyomo_fuzzyfrac.reading.scenarios import WorstCase
-from pyomo_fuzzyfrac.reading.treatments import Cut
 from pyomo_fuzzyfrac.reporting.progress import progress_bar
 from pyomo_fuzzyfrac.reporting.ranges import OptimalRange
 from pyomo_fuzzyfrac.searching.optimizing import maximize
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.solvers.backend import Backend
-from pyomo_fuzzyfrac.solvers.garbage import with_collector_paused
-from pyomo_fuzzyfrac.solvers.workers import checked_executor, distribute
 from pyomo_fuzzyfrac.tolerances import FEASIBLE
+from pyomo_fuzzyfrac.treatments.cut import Cut
+from pyomo_fuzzyfrac.treatments.scenarios import WorstCase
+from pyomo_fuzzyfrac.workers import checked_executor, distribute
 
 _CASES = ("worst", "best")
 

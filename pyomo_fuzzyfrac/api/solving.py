@@ -18,6 +18,7 @@ from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.formulating.auditing import cleaned, present_point, violations
 from pyomo_fuzzyfrac.formulating.formulation import Formulation
 from pyomo_fuzzyfrac.formulating.sensitivity import sensitivities
+from pyomo_fuzzyfrac.garbage import with_collector_paused
 from pyomo_fuzzyfrac.methods.additive import Additive
 from pyomo_fuzzyfrac.methods.base import Method, MethodRun
 from pyomo_fuzzyfrac.methods.charnes_cooper import CharnesCooper
@@ -31,13 +32,11 @@ from pyomo_fuzzyfrac.methods.parametric import Parametric
 from pyomo_fuzzyfrac.methods.weighted_sum import WeightedSum
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.status import Status
-from pyomo_fuzzyfrac.reading.by_component import Coefficients
 from pyomo_fuzzyfrac.reading.records import Reading
 from pyomo_fuzzyfrac.reporting.progress import status_line
 from pyomo_fuzzyfrac.reporting.result import Result
 from pyomo_fuzzyfrac.searching.endings import MethodResult, NoPlan
 from pyomo_fuzzyfrac.searching.search import Search
-from pyomo_fuzzyfrac.solvers.garbage import with_collector_paused
 from pyomo_fuzzyfrac.transformations.advancing import advance
 from pyomo_fuzzyfrac.transformations.level_loop import LevelLoop
 from pyomo_fuzzyfrac.transformations.recovering import (
@@ -45,6 +44,7 @@ from pyomo_fuzzyfrac.transformations.recovering import (
     import_suffix,
     values_kept_on_error,
 )
+from pyomo_fuzzyfrac.treatments.by_component import Coefficients
 
 logger = logging.getLogger(__name__)
 SUFFIXES = ("dual", "rc")

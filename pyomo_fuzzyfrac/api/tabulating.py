@@ -7,14 +7,14 @@ from typing import Any
 
 from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, sentences
 from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.garbage import with_collector_paused
 from pyomo_fuzzyfrac.numeric.status import Status
-from pyomo_fuzzyfrac.reading.by_component import Coefficients
 from pyomo_fuzzyfrac.reporting.ranges import PayoffTable
 from pyomo_fuzzyfrac.searching.endings import NoPlan, no_maximum
 from pyomo_fuzzyfrac.searching.payoff import Payoff, fill_payoff
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.searching.separate_ranges import fill_separately
-from pyomo_fuzzyfrac.solvers.garbage import with_collector_paused
+from pyomo_fuzzyfrac.treatments.by_component import Coefficients
 
 
 @with_collector_paused

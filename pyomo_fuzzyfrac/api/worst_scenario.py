@@ -16,16 +16,16 @@ from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
 from pyomo_fuzzyfrac.reading.coefficients import alpha_ends, fuzzy_leaves, number, substituting
-from pyomo_fuzzyfrac.reading.dependence import AtPlan
-from pyomo_fuzzyfrac.reading.exact_ends import LOWER, UPPER
-from pyomo_fuzzyfrac.reading.placing import Placing
-from pyomo_fuzzyfrac.reading.quantities import Quantity, quantities_by_name
 from pyomo_fuzzyfrac.reading.records import RowRecord
-from pyomo_fuzzyfrac.reading.scenarios import AtValues, WorstCase
 from pyomo_fuzzyfrac.searching.adjusting import assured_value
 from pyomo_fuzzyfrac.searching.optimizing import maximize
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.solvers.backend import Backend
+from pyomo_fuzzyfrac.treatments.dependence import AtPlan
+from pyomo_fuzzyfrac.treatments.exact_ends import LOWER, UPPER
+from pyomo_fuzzyfrac.treatments.placing import Placing
+from pyomo_fuzzyfrac.treatments.quantities import Quantity, quantities_by_name
+from pyomo_fuzzyfrac.treatments.scenarios import AtValues, WorstCase
 
 #: With up to this many quantities, every corner of their box is tried.
 _FEW = 4

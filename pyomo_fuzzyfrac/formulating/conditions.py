@@ -15,8 +15,8 @@ from pyomo_fuzzyfrac.formulating.formulation import Formulation, row_bounds
 from pyomo_fuzzyfrac.numeric.forms import Form
 from pyomo_fuzzyfrac.numeric.query import Query, with_helpers, without_kinks
 from pyomo_fuzzyfrac.numeric.rows import Row
+from pyomo_fuzzyfrac.provenance import label, origins, steps_of
 from pyomo_fuzzyfrac.reading.records import RowRecord
-from pyomo_fuzzyfrac.reading.steps import label, origins, steps_of
 from pyomo_fuzzyfrac.searching.conflicts import Condition
 from pyomo_fuzzyfrac.searching.endings import Limits
 

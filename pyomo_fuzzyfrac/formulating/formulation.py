@@ -24,7 +24,6 @@ from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.numeric.units import guess_units
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
 from pyomo_fuzzyfrac.reading.coefficients import number
-from pyomo_fuzzyfrac.reading.exact_ends import UPPER
 from pyomo_fuzzyfrac.reading.records import (
     ExactEnd,
     ObjectiveRecord,
@@ -37,6 +36,7 @@ from pyomo_fuzzyfrac.reading.variables import bound_value
 from pyomo_fuzzyfrac.solvers.backend import Backend
 from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver
 from pyomo_fuzzyfrac.tolerances import WIDEST_ROW
+from pyomo_fuzzyfrac.treatments.exact_ends import UPPER
 
 
 def row_bounds(row: RowRecord, stretch: float = 0.0) -> tuple[float, float]:

@@ -16,10 +16,10 @@ from pyomo_fuzzyfrac.numeric.query import Query
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
 from pyomo_fuzzyfrac.reading.coefficients import number
-from pyomo_fuzzyfrac.reading.exact_ends import UPPER
 from pyomo_fuzzyfrac.reading.records import ExactEnd, Record
 from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver
 from pyomo_fuzzyfrac.tolerances import LAST_PLACE, ROUNDING, STRIDE
+from pyomo_fuzzyfrac.treatments.exact_ends import UPPER
 
 
 @dataclass(frozen=True)

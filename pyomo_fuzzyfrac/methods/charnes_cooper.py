@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from pyomo_fuzzyfrac.methods.base import Method, MethodRun
 from pyomo_fuzzyfrac.methods.dinkelbach import optimize_lone, watch_lone
+from pyomo_fuzzyfrac.numeric.charnes_cooper import Projection
 from pyomo_fuzzyfrac.numeric.criteria import Ratio
 from pyomo_fuzzyfrac.numeric.forms import Vector
-from pyomo_fuzzyfrac.numeric.projection import Projection
 from pyomo_fuzzyfrac.numeric.query import Query
 from pyomo_fuzzyfrac.searching.endings import MethodResult
 from pyomo_fuzzyfrac.searching.search import Search

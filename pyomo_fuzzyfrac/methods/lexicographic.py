@@ -6,9 +6,9 @@ import math
 from dataclasses import dataclass, replace
 from functools import partial
 
+from pyomo_fuzzyfrac.methods.allowances import Tolerance, allowance, check_names, check_tolerances
 from pyomo_fuzzyfrac.methods.base import Method, MethodRun
 from pyomo_fuzzyfrac.methods.priorities import Priorities, Stage
-from pyomo_fuzzyfrac.methods.tolerances import Tolerance, allowance, check_names, check_tolerances
 from pyomo_fuzzyfrac.numeric.criteria import Criterion, Goal, Least, holding, reaching
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.query import Solution

@@ -6,9 +6,9 @@ import math
 from dataclasses import dataclass
 from functools import partial
 
+from pyomo_fuzzyfrac.methods.allowances import Tolerance, allowance, check_names, check_tolerances
 from pyomo_fuzzyfrac.methods.base import Method, MethodRun, check_option
 from pyomo_fuzzyfrac.methods.priorities import Priorities, Stage
-from pyomo_fuzzyfrac.methods.tolerances import Tolerance, allowance, check_names, check_tolerances
 from pyomo_fuzzyfrac.numeric.forms import Vector, total
 from pyomo_fuzzyfrac.numeric.problem import Problem
 from pyomo_fuzzyfrac.numeric.query import Solution

@@ -20,11 +20,11 @@ from pyomo_fuzzyfrac.components.constraint import FuzzyConstraintData
 from pyomo_fuzzyfrac.components.declaring import warn_of_idle_options
 from pyomo_fuzzyfrac.components.objectives import FuzzyObjectiveData
 from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.provenance import Step, label, origins, step_of, steps_of
 from pyomo_fuzzyfrac.reading.advice import advice
 from pyomo_fuzzyfrac.reading.coefficients import is_fuzzy, number
 from pyomo_fuzzyfrac.reading.expressions import NotARatio, read_quotient, read_sum
 from pyomo_fuzzyfrac.reading.records import ObjectiveRecord, Preference, Reading, RowRecord
-from pyomo_fuzzyfrac.reading.steps import Step, label, origins, step_of, steps_of
 
 _Body = TypeVar("_Body")
 _MATRICES = (MatrixConstraint, CompiledMatrix)

@@ -9,9 +9,9 @@ from typing import Any
 
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.fuzzy.memberships import Linear, Membership
+from pyomo_fuzzyfrac.provenance import label
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
 from pyomo_fuzzyfrac.reading.coefficients import is_fuzzy
-from pyomo_fuzzyfrac.reading.steps import label
 
 #: Suffixes for the two rows that one two-sided row is written as.
 LOWER_SIDE, UPPER_SIDE = ".at_least", ".at_most"

@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from pyomo_fuzzyfrac.fuzzy.memberships import Linear
+from pyomo_fuzzyfrac.numeric.charnes_cooper import Projection
 from pyomo_fuzzyfrac.numeric.criteria import Goal, GoalSum
 from pyomo_fuzzyfrac.numeric.forms import Vector, total
-from pyomo_fuzzyfrac.numeric.projection import Projection
 from pyomo_fuzzyfrac.numeric.query import Query, Solution
 from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.numeric.status import Status

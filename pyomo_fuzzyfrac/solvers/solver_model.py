@@ -28,7 +28,7 @@ from pyomo_fuzzyfrac.numeric.scaling import power_of_ten, row_divisors
 from pyomo_fuzzyfrac.solvers.backend import Backend
 from pyomo_fuzzyfrac.solvers.families.base import Request, Verdict
 from pyomo_fuzzyfrac.solvers.mutable_parts import Costs, OwnVariables, mutable
-from pyomo_fuzzyfrac.solvers.plugin import Plugin
+from pyomo_fuzzyfrac.solvers.plugin_call import Plugin
 from pyomo_fuzzyfrac.tolerances import LAST_PLACE, RESOLVED, STRIDE
 
 #: From this many variables, handing over an LP's point takes longer than a warm solve.

@@ -11,9 +11,9 @@ from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.formulating.auditing import present_point
 from pyomo_fuzzyfrac.formulating.formulation import Formulation
 from pyomo_fuzzyfrac.numeric.criteria import Least
+from pyomo_fuzzyfrac.provenance import Step, steps_of
 from pyomo_fuzzyfrac.reading.coefficients import number
 from pyomo_fuzzyfrac.reading.reader import read, require_concrete
-from pyomo_fuzzyfrac.reading.steps import Step, steps_of
 from pyomo_fuzzyfrac.searching.attainment import settle
 from pyomo_fuzzyfrac.searching.endings import no_maximum
 from pyomo_fuzzyfrac.searching.level_problem import LevelIteration

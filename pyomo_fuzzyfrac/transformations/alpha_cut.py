@@ -6,10 +6,10 @@ from typing import Any
 
 from pyomo.core import TransformationFactory
 
-from pyomo_fuzzyfrac.reading.treatments import Cut
 from pyomo_fuzzyfrac.transformations.base import Rewrite, options
 from pyomo_fuzzyfrac.transformations.coefficients import write_treated
 from pyomo_fuzzyfrac.transformations.draft import Draft
+from pyomo_fuzzyfrac.treatments.cut import Cut
 
 
 @TransformationFactory.register("fuzzyfrac.alpha_cut", doc="Take the ends of an alpha-cut.")

@@ -13,8 +13,8 @@ from pyomo.core.base.transformation import ReverseTransformationToken, Transform
 
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.formulating.explaining import explained
+from pyomo_fuzzyfrac.provenance import Step, label, step_blocks, step_of, steps_of
 from pyomo_fuzzyfrac.reading.reader import read, require_concrete
-from pyomo_fuzzyfrac.reading.steps import Step, label, step_blocks, step_of, steps_of
 from pyomo_fuzzyfrac.searching.endings import NoPlan
 from pyomo_fuzzyfrac.solvers.backend import Backend
 from pyomo_fuzzyfrac.transformations.draft import Draft

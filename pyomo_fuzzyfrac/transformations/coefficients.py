@@ -10,10 +10,11 @@ from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reading.affine import Quotient
 from pyomo_fuzzyfrac.reading.coefficients import number
 from pyomo_fuzzyfrac.reading.records import ObjectiveRecord, Record, RowRecord
-from pyomo_fuzzyfrac.reading.treatments import Rank, Treatment
 from pyomo_fuzzyfrac.reading.variables import ranges
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.transformations.draft import Draft
+from pyomo_fuzzyfrac.treatments.base import Treatment
+from pyomo_fuzzyfrac.treatments.rank import Rank
 
 
 def write_treated(draft: Draft, treatment: Treatment) -> None:

@@ -6,10 +6,10 @@ from typing import Any
 
 from pyomo.core import TransformationFactory
 
-from pyomo_fuzzyfrac.reading.by_component import resolve_treatment
 from pyomo_fuzzyfrac.transformations.base import Rewrite, options
 from pyomo_fuzzyfrac.transformations.coefficients import write_treated
 from pyomo_fuzzyfrac.transformations.draft import Draft
+from pyomo_fuzzyfrac.treatments.by_component import resolve_treatment
 
 
 @TransformationFactory.register("fuzzyfrac.defuzzify", doc="Apply any treatment of fuzzy data.")

@@ -18,6 +18,7 @@ from pyomo_fuzzyfrac.components.objectives import (
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.formulating.formulation import Formulation
 from pyomo_fuzzyfrac.numeric.big_m import SwitchedRow, switched_rows
+from pyomo_fuzzyfrac.provenance import STEP_ATTRIBUTE, Step, enclosing, steps_of
 from pyomo_fuzzyfrac.reading.records import (
     ObjectiveRecord,
     Preference,
@@ -25,7 +26,6 @@ from pyomo_fuzzyfrac.reading.records import (
     Record,
     RowRecord,
 )
-from pyomo_fuzzyfrac.reading.steps import STEP_ATTRIBUTE, Step, enclosing, steps_of
 from pyomo_fuzzyfrac.solvers.backend import Backend
 from pyomo_fuzzyfrac.tolerances import BIG_M, RESOLVED, ROUNDING
 

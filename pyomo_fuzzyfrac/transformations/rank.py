@@ -6,10 +6,10 @@ from typing import Any
 
 from pyomo.core import TransformationFactory
 
-from pyomo_fuzzyfrac.reading.treatments import Rank
 from pyomo_fuzzyfrac.transformations.base import Rewrite, options
 from pyomo_fuzzyfrac.transformations.coefficients import write_treated
 from pyomo_fuzzyfrac.transformations.draft import Draft
+from pyomo_fuzzyfrac.treatments.rank import Rank
 
 
 @TransformationFactory.register("fuzzyfrac.rank", doc="Replace fuzzy coefficients by their rank.")

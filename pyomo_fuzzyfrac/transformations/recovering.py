@@ -14,9 +14,9 @@ from pyomo.common.collections import ComponentMap
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.formulating.auditing import cleaned, present_point, violations
 from pyomo_fuzzyfrac.formulating.formulation import Formulation
+from pyomo_fuzzyfrac.provenance import Step, step_of, steps_of
 from pyomo_fuzzyfrac.reading.coefficients import number
 from pyomo_fuzzyfrac.reading.reader import read, require_concrete
-from pyomo_fuzzyfrac.reading.steps import Step, step_of, steps_of
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.solvers.backend import Backend
 from pyomo_fuzzyfrac.tolerances import NOISE

@@ -10,9 +10,9 @@ from pyomo.core.expr.numvalue import native_types
 
 from pyomo_fuzzyfrac.components.param import FuzzyParam
 from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.provenance import Step, enclosing, label, step_blocks, step_of, steps_of
 from pyomo_fuzzyfrac.reading.reader import read
 from pyomo_fuzzyfrac.reading.records import Reading
-from pyomo_fuzzyfrac.reading.steps import Step, enclosing, label, step_blocks, step_of, steps_of
 
 _DELETED = object()
 

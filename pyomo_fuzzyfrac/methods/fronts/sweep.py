@@ -23,7 +23,7 @@ from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.efficiency import Gains
 from pyomo_fuzzyfrac.searching.endings import Infeasible, NoPlan, no_maximum
 from pyomo_fuzzyfrac.searching.search import Search
-from pyomo_fuzzyfrac.solvers.workers import distribute
+from pyomo_fuzzyfrac.workers import distribute
 
 SATISFACTION = "satisfaction"
 

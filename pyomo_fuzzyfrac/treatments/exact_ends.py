@@ -16,10 +16,10 @@ from pyomo_fuzzyfrac.fuzzy.corners import extreme_corner
 from pyomo_fuzzyfrac.fuzzy.folding import Fold
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient, summed
 from pyomo_fuzzyfrac.reading.coefficients import number
-from pyomo_fuzzyfrac.reading.helpers import Extents, Helpers, present_value
-from pyomo_fuzzyfrac.reading.quantities import Quantities, Quantity, repeated_leaf
 from pyomo_fuzzyfrac.reading.records import ExactEnd, Record
 from pyomo_fuzzyfrac.tolerances import ROUNDING
+from pyomo_fuzzyfrac.treatments.helper_variables import Extents, Helpers, present_value
+from pyomo_fuzzyfrac.treatments.quantities import Quantities, Quantity, repeated_leaf
 
 LOWER, UPPER = 0, 1
 _NOTHING = Affine()

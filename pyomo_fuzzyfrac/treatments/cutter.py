@@ -10,12 +10,12 @@ from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.fuzzy.folding import Fold
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
 from pyomo_fuzzyfrac.reading.coefficients import fuzzy_leaves, is_fuzzy, number
-from pyomo_fuzzyfrac.reading.exact_ends import ExactEnds
-from pyomo_fuzzyfrac.reading.exactness import Uses, called
-from pyomo_fuzzyfrac.reading.helpers import Extents, Helpers
-from pyomo_fuzzyfrac.reading.placing import Placing
-from pyomo_fuzzyfrac.reading.quantities import repeated_leaf
 from pyomo_fuzzyfrac.reading.records import ObjectiveRecord, QuotientEnd, Reading, Record, RowRecord
+from pyomo_fuzzyfrac.treatments.exact_ends import ExactEnds
+from pyomo_fuzzyfrac.treatments.exactness import Uses, called
+from pyomo_fuzzyfrac.treatments.helper_variables import Extents, Helpers
+from pyomo_fuzzyfrac.treatments.placing import Placing
+from pyomo_fuzzyfrac.treatments.quantities import repeated_leaf
 
 
 class Cutter:

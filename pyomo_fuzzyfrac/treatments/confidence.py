@@ -12,9 +12,11 @@ from pyomo_fuzzyfrac.fuzzy.folding import Fold
 from pyomo_fuzzyfrac.fuzzy.numbers import Ends, FuzzyNumber, between, checked_alpha, is_number
 from pyomo_fuzzyfrac.fuzzy.rankings import expected_interval
 from pyomo_fuzzyfrac.reading.coefficients import alpha_ends, cut_ends
-from pyomo_fuzzyfrac.reading.cuts import Cutter
 from pyomo_fuzzyfrac.reading.records import ObjectiveRecord, RowRecord
-from pyomo_fuzzyfrac.reading.treatments import Rank, Treatment, cut_bounds, cut_rows
+from pyomo_fuzzyfrac.treatments.base import Treatment
+from pyomo_fuzzyfrac.treatments.cut import cut_bounds, cut_rows
+from pyomo_fuzzyfrac.treatments.cutter import Cutter
+from pyomo_fuzzyfrac.treatments.rank import Rank
 
 _MEASURES = ("credibility", "necessity", "possibility")
 

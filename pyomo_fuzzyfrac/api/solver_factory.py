@@ -30,8 +30,8 @@ from pyomo_fuzzyfrac.api.loading import Loader
 from pyomo_fuzzyfrac.api.solving import SUFFIXES, solve, solve_call
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.numeric.status import Status
+from pyomo_fuzzyfrac.provenance import enclosing
 from pyomo_fuzzyfrac.reading.reader import require_concrete
-from pyomo_fuzzyfrac.reading.steps import enclosing
 from pyomo_fuzzyfrac.reporting.progress import status_line
 from pyomo_fuzzyfrac.reporting.result import Result
 from pyomo_fuzzyfrac.solvers.turns import turn

@@ -9,7 +9,7 @@ from typing import Any
 
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
 from pyomo_fuzzyfrac.reading.coefficients import number
-from pyomo_fuzzyfrac.reading.quantities import Quantities, Quantity
+from pyomo_fuzzyfrac.treatments.quantities import Quantities, Quantity
 
 #: Gives a quantity's value: a number, or an array with one for each scenario.
 Values = Callable[[Quantity], Any]

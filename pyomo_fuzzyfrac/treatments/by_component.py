@@ -6,10 +6,11 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from pyomo_fuzzyfrac.errors import ModelError
-from pyomo_fuzzyfrac.reading.cuts import Cutter
+from pyomo_fuzzyfrac.provenance import label
 from pyomo_fuzzyfrac.reading.records import ObjectiveRecord, Reading, RowRecord
-from pyomo_fuzzyfrac.reading.steps import label
-from pyomo_fuzzyfrac.reading.treatments import Rank, Treatment
+from pyomo_fuzzyfrac.treatments.base import Treatment
+from pyomo_fuzzyfrac.treatments.cutter import Cutter
+from pyomo_fuzzyfrac.treatments.rank import Rank
 
 Coefficients = Treatment | Mapping[Any, Treatment] | None
 

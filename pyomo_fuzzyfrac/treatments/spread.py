@@ -10,8 +10,8 @@ from pyomo_fuzzyfrac.fuzzy.evaluating import evaluate, fuzzy_values
 from pyomo_fuzzyfrac.fuzzy.numbers import FuzzyNumber, Interval, derived, total
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
 from pyomo_fuzzyfrac.reading.expressions import NotARatio, read_sum
-from pyomo_fuzzyfrac.reading.helpers import present_value
-from pyomo_fuzzyfrac.reading.quantities import Quantities, placer, repeated_leaf
+from pyomo_fuzzyfrac.treatments.helper_variables import present_value
+from pyomo_fuzzyfrac.treatments.quantities import Quantities, placer, repeated_leaf
 
 
 def spread(expression: Any) -> FuzzyNumber:

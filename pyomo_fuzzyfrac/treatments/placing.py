@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 
 from pyomo_fuzzyfrac.reading.coefficients import is_fuzzy
 from pyomo_fuzzyfrac.reading.expressions import NotARatio, read_quotient, read_sum
-from pyomo_fuzzyfrac.reading.quantities import placer
 from pyomo_fuzzyfrac.reading.records import ObjectiveRecord, Reading, Record, RowRecord
+from pyomo_fuzzyfrac.treatments.quantities import placer
 
 _Record = TypeVar("_Record", bound=Record)
 

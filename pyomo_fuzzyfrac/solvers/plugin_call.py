@@ -22,10 +22,10 @@ from pyomo.contrib.solver.common.util import NoDualsError, NoFeasibleSolutionErr
 from pyomo.opt import SolverResults
 
 from pyomo_fuzzyfrac.errors import SolverError
+from pyomo_fuzzyfrac.garbage import collect_if_due
 from pyomo_fuzzyfrac.solvers.backend import Backend, NoDuals, Stopped, quiet_pyomo
 from pyomo_fuzzyfrac.solvers.families import family_of
 from pyomo_fuzzyfrac.solvers.families.base import Family, Request, Verdict
-from pyomo_fuzzyfrac.solvers.garbage import collect_if_due
 from pyomo_fuzzyfrac.solvers.solver_objects import (
     options_of,
     prepare,

@@ -8,7 +8,7 @@ from typing import Any
 
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.fuzzy.numbers import is_number
-from pyomo_fuzzyfrac.reading.by_component import name_of
+from pyomo_fuzzyfrac.treatments.by_component import name_of
 
 #: A number for every goal, or one for each by name or component.
 Tolerance = float | Mapping[Any, float]

@@ -16,11 +16,12 @@ from typing import Any
 from pyomo_fuzzyfrac.fuzzy.folding import Fold
 from pyomo_fuzzyfrac.reading.affine import Quotient
 from pyomo_fuzzyfrac.reading.coefficients import alpha_ends, substituting
-from pyomo_fuzzyfrac.reading.cuts import Cutter
-from pyomo_fuzzyfrac.reading.exact_ends import LOWER, UPPER
-from pyomo_fuzzyfrac.reading.exactness import uncertain
 from pyomo_fuzzyfrac.reading.records import ExactEnd, QuotientEnd, Reading, RowRecord
-from pyomo_fuzzyfrac.reading.treatments import Cut, Rank, cut_rows
+from pyomo_fuzzyfrac.treatments.cut import Cut, cut_rows
+from pyomo_fuzzyfrac.treatments.cutter import Cutter
+from pyomo_fuzzyfrac.treatments.exact_ends import LOWER, UPPER
+from pyomo_fuzzyfrac.treatments.exactness import uncertain
+from pyomo_fuzzyfrac.treatments.rank import Rank
 
 _MOST_BANDS = 10
 

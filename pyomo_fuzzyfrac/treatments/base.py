@@ -1,0 +1,88 @@
+"""What every treatment does: it maps a reading to one with crisp coefficients."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from pyomo_fuzzyfrac.reading.affine import Quotient, equals
+from pyomo_fuzzyfrac.reading.records import (
+    ObjectiveRecord,
+    Reading,
+    Record,
+    RowRecord,
+)
+from pyomo_fuzzyfrac.treatments.cutter import Cutter
+
+
+class Treatment(ABC):
+    """A way to make fuzzy coefficients crisp."""
+
+    @abstractmethod
+    def _objectives(self, old: ObjectiveRecord, cutter: Cutter) -> Iterator[ObjectiveRecord]:
+        """What takes the place of a fuzzy objective."""
+
+    @abstractmethod
+    def _rows(self, old: RowRecord, cutter: Cutter) -> Iterator[RowRecord]:
+        """What takes the place of a fuzzy constraint."""
+
+    @abstractmethod
+    def _bounds(self, lower: Any, upper: Any) -> tuple[Any, Any]:
+        """What takes the place of a variable's fuzzy bounds."""
+
+    def _for(self, component: Any) -> Treatment:
+        """The treatment that a component gets."""
+        return self
+
+    def _apply(self, reading: Reading) -> Reading:
+        """The crisp reading. A record without fuzzy numbers is passed on as the same object."""
+        bounds = {
+            key: (variable, *self._for(variable)._bounds(lower, upper))
+            for key, (variable, lower, upper) in reading.bounds.items()
+        }
+        cutter, fuzzy = Cutter(reading, bounds), set(reading.fuzzy_records)
+        for variable, lower, upper in cutter.placing.bounds().values():
+            self._for(variable)._note_bounds(variable, (lower, upper), cutter)
+        for record in reading.fuzzy_records:
+            self._for(record.component)._note_use(record, cutter)
+        objectives = [
+            new
+            for old in reading.objectives
+            for new in (
+                self._for(old.component)._objectives(old, cutter) if old in fuzzy else [old]
+            )
+        ]
+        rows = [
+            new
+            for old in reading.rows
+            for new in (self._for(old.component)._rows(old, cutter) if old in fuzzy else [old])
+        ]
+        return cutter.finished(replace(reading, objectives=objectives, rows=rows, bounds=bounds))
+
+    def _note_use(self, record: Record, cutter: Cutter) -> None:
+        """Tell the cutter of the quantities that stand for one value throughout the model."""
+        return
+
+    def _note_bounds(self, variable: Any, sides: tuple[Any, Any], cutter: Cutter) -> None:
+        """The same for a variable's placed bounds."""
+        return
+
+
+def with_bounds(row: RowRecord, pick: Callable[[Any], Any], **changes: Any) -> RowRecord:
+    """The row with `pick` applied to its bounds, of which an equality has one."""
+    lower = pick(row.lower)
+    return replace(row, lower=lower, upper=lower if row.is_equality else pick(row.upper), **changes)
+
+
+def constant_on_the_right(row: RowRecord) -> RowRecord:
+    """The row as ã·x ≤ b̃, so that how it was spelled makes no difference."""
+    body = row.quotient
+    if body.denominator is None:
+        constant, body = body.numerator.constant, Quotient(replace(body.numerator, constant=0))
+    else:
+        constant, body = body.offset, replace(body, offset=0)
+    if equals(constant, 0):
+        return row
+    return with_bounds(row, lambda b: None if b is None else b - constant, body=body)
