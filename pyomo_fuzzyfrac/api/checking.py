@@ -16,7 +16,7 @@ from pyomo_fuzzyfrac.reporting.audit import Audit
 from pyomo_fuzzyfrac.reporting.front import Point
 from pyomo_fuzzyfrac.searching.efficiency import dominating_point, restore
 from pyomo_fuzzyfrac.searching.search import Search
-from pyomo_fuzzyfrac.tolerances import ROUNDED
+from pyomo_fuzzyfrac.tolerances import TWO_ROUNDED
 from pyomo_fuzzyfrac.treatments.by_component import Coefficients
 
 
@@ -64,7 +64,7 @@ def audit(call: Call, find_better: bool) -> Audit:
     better, efficient = None, None
     try:
         better, is_final = dominating_point(
-            search, problem.criteria, cleaned(search, x), share=2 * ROUNDED
+            search, problem.criteria, cleaned(search, x), share=TWO_ROUNDED
         )
         # The terms of a sum can trade off among themselves, which this test does not see.
         is_open = search.is_approximate or problem.has_sums

@@ -14,7 +14,7 @@ from pyomo_fuzzyfrac.numeric.verifying import mended
 from pyomo_fuzzyfrac.reading.coefficients import number
 from pyomo_fuzzyfrac.reading.records import RowRecord
 from pyomo_fuzzyfrac.searching.search import Search
-from pyomo_fuzzyfrac.tolerances import ROUNDED
+from pyomo_fuzzyfrac.tolerances import ROUNDED, is_tolerated
 
 
 def present_point(formulation: Formulation, missing: Vector | None = None) -> Vector:
@@ -69,7 +69,7 @@ def _as_meant(region: Polyhedron, x: Vector) -> Vector:
     noise, whole, inside = region.check.noise(x), np.round(x), x.clip(region.lower, region.upper)
     is_noise = np.abs(x - inside) <= ROUNDED * np.abs(inside) + noise
     x = np.where(is_noise & ~region.integer, inside, x)
-    x = np.where(region.integer & (np.abs(x - whole) <= 10 * ROUNDED), whole, x)
+    x = np.where(region.integer & is_tolerated(np.abs(x - whole)), whole, x)
     return region.check.without_specks(
         x, noise * (region.lower <= 0) * (region.upper >= 0), ROUNDED
     )

@@ -16,7 +16,7 @@ from pyomo_fuzzyfrac.reading.affine import Affine
 from pyomo_fuzzyfrac.reading.coefficients import numbers
 from pyomo_fuzzyfrac.reading.records import Reading
 from pyomo_fuzzyfrac.reading.variables import ranges
-from pyomo_fuzzyfrac.tolerances import NOISE, ROUNDED
+from pyomo_fuzzyfrac.tolerances import NOISE, is_tolerated
 
 
 class Columns:
@@ -39,7 +39,7 @@ class Columns:
         for variable, (lower, upper, is_integer) in zip(self.fixed, declared):
             value = variable.value
             miss = max(lower - value, value - upper, abs(value - round(value)) * is_integer)
-            if miss > 10 * ROUNDED * max(abs(value), 1):
+            if not is_tolerated(miss, max(abs(value), 1)):
                 self.misfixed[variable.name] = miss
         self._forms: dict[Affine, Form] = {}
 

@@ -18,7 +18,11 @@ from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
 from pyomo_fuzzyfrac.reading.coefficients import number
 from pyomo_fuzzyfrac.reading.records import ExactEnd, Record
 from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver
-from pyomo_fuzzyfrac.tolerances import LAST_PLACE, ROUNDING, STRIDE
+from pyomo_fuzzyfrac.tolerances import (
+    CLEAR_OF_ZERO,
+    SHORT_SUM,
+    dwarfs,
+)
 from pyomo_fuzzyfrac.treatments.exact_ends import UPPER
 
 
@@ -45,8 +49,8 @@ def least(form: Form, linear_solver: LinearSolver, exact: bool = False) -> float
         corner[form.columns] = np.where(
             form.coefficients > 0, lower[form.columns], upper[form.columns]
         )
-        if bound >= -10 * LAST_PLACE * form.magnitude(corner):
-            if bound > 100 * ROUNDING * form.magnitude(corner):
+        if bound >= -SHORT_SUM * form.magnitude(corner):
+            if bound > CLEAR_OF_ZERO * form.magnitude(corner):
                 return bound
             if not region.has_integers or region.is_whole(form):
                 return 0.0
@@ -60,7 +64,7 @@ def least(form: Form, linear_solver: LinearSolver, exact: bool = False) -> float
     if answer.x is None:
         return -math.inf if answer.status is Status.unbounded else math.inf
     value = form(answer.x)
-    return value if abs(value) > region.noise(form, answer.x) / STRIDE else 0.0
+    return value if not dwarfs(region.noise(form, answer.x), abs(value)) else 0.0
 
 
 def _sign(

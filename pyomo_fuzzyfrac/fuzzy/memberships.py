@@ -12,7 +12,7 @@ import numpy as np
 
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.fuzzy.numbers import is_number
-from pyomo_fuzzyfrac.tolerances import DEGREE, ROUNDING
+from pyomo_fuzzyfrac.tolerances import ACCUMULATED, DEGREE
 
 Knot = tuple[float, float]
 #: Slope and intercept.
@@ -48,7 +48,7 @@ class Membership(ABC):
         if knots is None:
             return False
         slopes = [slope for slope, _ in _lines_through(knots)]
-        return all(later <= earlier + 10 * ROUNDING for earlier, later in pairwise(slopes))
+        return all(later <= earlier + ACCUMULATED for earlier, later in pairwise(slopes))
 
     def _upper_lines(self, lower: float, upper: float, count: int = 5) -> list[Line]:
         """About `count` lines that lie on or above the shape from `lower` to `upper`."""

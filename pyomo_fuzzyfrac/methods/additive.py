@@ -19,7 +19,7 @@ from pyomo_fuzzyfrac.searching.endings import (
 )
 from pyomo_fuzzyfrac.searching.goal_sums import maximize_sum, settles_degrees
 from pyomo_fuzzyfrac.searching.search import Incumbent
-from pyomo_fuzzyfrac.tolerances import DEGREE, GLOBAL_GAP
+from pyomo_fuzzyfrac.tolerances import CLOSED_GAP, GLOBAL_GAP
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def raise_mean(
         raise Infeasible([*aspired.limits, *at_floor], note)
 
     search.backend.say("raising the mean degree")
-    gap = max(gap, search.gap, 10 * DEGREE)
+    gap = max(gap, search.gap, CLOSED_GAP)
     optimum = maximize_sum(search, mean, aspired.held, start, lambda _: gap, as_bound=float)
     if optimum.x is None:
         raise no_maximum("The mean degree", optimum)

@@ -13,7 +13,7 @@ from pyomo_fuzzyfrac.fuzzy.memberships import Linear, Membership
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
 from pyomo_fuzzyfrac.numeric.rows import Row
-from pyomo_fuzzyfrac.tolerances import FEASIBLE, LOOSEST, ROUNDING, STRIDE
+from pyomo_fuzzyfrac.tolerances import ACCUMULATED, FEASIBLE, LOOSEST, ROUNDING, SHORT_SUM, STRIDE
 
 #: A progress this far below zero is beyond the limit, and not just a solver's rounding.
 BEYOND_LIMIT = FEASIBLE
@@ -89,7 +89,7 @@ class Ratio:
 
     def reported(self, x: Vector) -> float:
         """The value, or zero where the numerator is nothing but the rounding of its terms."""
-        is_noise = self.is_plain and abs(self.numerator(x)) <= self.numerator.rounding(x) / 10
+        is_noise = self.is_plain and abs(self.numerator(x)) <= self.numerator.rounding(x, SHORT_SUM)
         return self.value(x) * (not is_noise) + 0.0
 
     def excess(self, level: float) -> Form:
@@ -117,7 +117,7 @@ class Ratio:
             top, bottom = region.step(ratio.numerator), region.step(ratio.denominator)
             exact = top * bottom / ratio.denominator(x) if top and bottom else 0.0
             found = [max(exact, min(found) / STRIDE)] if exact else found
-        return max(min(found), 10 * excess.rounding(x))
+        return max(min(found), excess.rounding(x, ACCUMULATED))
 
     def level_rows(self, level: float) -> list[LevelRow]:
         """The rows that say value ≥ level."""

@@ -11,7 +11,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from pyomo_fuzzyfrac.tolerances import LAST_PLACE, RESOLVED, ROUNDING, STRIDE
+from pyomo_fuzzyfrac.tolerances import LARGEST_COEFFICIENT, LAST_PLACE, ROUNDING
+
+#: The largest denominator of the fractions that count as a common step.
+_MOST_PARTS = 1_000
 
 Vector = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -61,10 +64,10 @@ class Form:
             self.constant
         )
 
-    def rounding(self, x: Vector) -> float:
+    def rounding(self, x: Vector, share: float = ROUNDING) -> float:
         """How far floating point alone may put the value at `x` from the exact one."""
         lost = 0.0 if self.cancelled is None else self.cancelled.magnitude(x)
-        return ROUNDING * (self.magnitude(x) + lost)
+        return share * (self.magnitude(x) + lost)
 
     @cached_property
     def step(self) -> float | None:
@@ -181,8 +184,11 @@ def common_step(numbers: Vector) -> float | None:
     # Not decimals, but perhaps thirds or twelfths.
     parts = 1
     for multiple in (sizes / sizes[0]).tolist():
-        fraction = Fraction(multiple).limit_denominator(int(STRIDE))
+        fraction = Fraction(multiple).limit_denominator(_MOST_PARTS)
         parts = math.lcm(parts, fraction.denominator)
-        if abs(fraction - multiple) > LAST_PLACE * multiple or parts * multiple > STRIDE * RESOLVED:
+        if (
+            abs(fraction - multiple) > LAST_PLACE * multiple
+            or parts * multiple > LARGEST_COEFFICIENT
+        ):
             return None
     return float(sizes[0]) / parts

@@ -12,7 +12,7 @@ import math
 from pyomo_fuzzyfrac.numeric.criteria import Side
 from pyomo_fuzzyfrac.numeric.forms import Form
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
-from pyomo_fuzzyfrac.tolerances import DEGREE, ROUNDING
+from pyomo_fuzzyfrac.tolerances import DEGREE, ROUNDING, SHORT_SUM
 
 #: With more steps than this between limit and target, a goal is as good as continuous.
 _FEW = 40
@@ -33,7 +33,7 @@ def rounded_down(form: Form) -> Form:
     """The form with the least constant at which it is non-negative at the same integer points."""
     assert form.step is not None
     lost = abs(form.constant) if form.cancelled is None else form.cancelled.constant
-    steps = math.floor((form.constant + ROUNDING * lost / 10) / form.step)
+    steps = math.floor((form.constant + SHORT_SUM * lost) / form.step)
     return form.without_constant() + steps * form.step
 
 

@@ -13,7 +13,7 @@ from pyomo_fuzzyfrac.numeric.feasibility import Check
 from pyomo_fuzzyfrac.numeric.forms import Form, Mask, Vector, common_step, total
 from pyomo_fuzzyfrac.numeric.residuals import Residuals
 from pyomo_fuzzyfrac.numeric.rows import Matrix, Row, receding
-from pyomo_fuzzyfrac.tolerances import LAST_PLACE, NOISE, ROUNDED, ROUNDING, STRIDE
+from pyomo_fuzzyfrac.tolerances import ACCUMULATED, LAST_PLACE, NOISE, ROUNDED, ROUNDING, STRIDE
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,7 +161,7 @@ class Polyhedron:
             # Terms that are nearly equal are told apart all the same.
             gaps = np.diff(np.unique(np.abs(form.coefficients)))
             size = min(size, float(np.median(gaps)) / STRIDE)
-        return max(form.step or size, 10 * form.rounding(x))
+        return max(form.step or size, form.rounding(x, ACCUMULATED))
 
     @cached_property
     def _definitions(self) -> dict[int, Form]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from pyomo_fuzzyfrac.numeric.forms import Mask, Vector
 from pyomo_fuzzyfrac.numeric.rows import Matrix, Row
-from pyomo_fuzzyfrac.tolerances import FEASIBLE, ROUNDING, TINY
+from pyomo_fuzzyfrac.tolerances import FEASIBLE, INTEGER_SHARE, TINY
 
 
 class Residuals:
@@ -23,7 +23,7 @@ class Residuals:
         smallest, largest = matrix.term_range(scale, ~integer)
         self._floor = np.minimum(np.sqrt(smallest) * np.sqrt(largest), 10 * smallest)
         # Integer terms have no solver noise, so they are allowed no more than rounding.
-        self._share = np.where(integer, ROUNDING / FEASIBLE, 1.0)[matrix.columns]
+        self._share = np.where(integer, INTEGER_SHARE, 1.0)[matrix.columns]
         self._cancelled = [(k, row.form) for k, row in enumerate(rows) if row.form.cancelled]
 
     def overshoot(self, x: Vector) -> tuple[Vector, Vector, Vector]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
-from pyomo_fuzzyfrac.tolerances import LAST_PLACE, RESOLVED, SPECK
+from pyomo_fuzzyfrac.tolerances import RESOLVED, SPECK, is_last_place
 
 
 def without_rounding(region: Polyhedron) -> Polyhedron:
@@ -16,7 +16,7 @@ def without_rounding(region: Polyhedron) -> Polyhedron:
     if not (sizes < SPECK).any():
         return region
     _, largest = matrix.term_range(np.ones(region.size))
-    is_tiny = (sizes < SPECK) & (sizes < 10 * LAST_PLACE * largest[matrix.owners])
+    is_tiny = (sizes < SPECK) & is_last_place(sizes, largest[matrix.owners])
     # A variable in huge units has nothing but tiny coefficients, or it must itself be huge.
     is_ordinary = np.maximum(*np.abs(region.box)) <= RESOLVED
     is_ordinary[matrix.columns[sizes * RESOLVED > largest[matrix.owners]]] = True

@@ -16,7 +16,7 @@ from pyomo_fuzzyfrac.numeric.log_fit import LogFit
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
 from pyomo_fuzzyfrac.numeric.rows import Matrix, Row
 from pyomo_fuzzyfrac.numeric.scaling import power_of_ten
-from pyomo_fuzzyfrac.tolerances import HORIZON, NOISE, SPECK, STRIDE
+from pyomo_fuzzyfrac.tolerances import HORIZON, NOISE, SPECK, STRIDE, dwarfs
 
 #: A limit that is this many powers of ten above the least of its group is taken to be idle.
 _IDLE = 3
@@ -169,11 +169,11 @@ def units_for_plan(region: Polyhedron, x: Vector, misses: Vector, priced: Form) 
     largest = -_least_by(group, -np.where(is_broken, mending / units, shares), x.size)
     matters = np.zeros(x.size, dtype=bool)
     matters[group[np.append(priced.columns, np.flatnonzero(is_broken))]] = True
-    level = np.where(matters & (largest > 0) & (largest < 1 / STRIDE), largest, 1.0)
+    level = np.where(matters & (largest > 0) & dwarfs(1, largest), largest, 1.0)
     for first in np.flatnonzero(largest > HORIZON).tolist():
         own = shares[(group == first) & (shares > 0)]
         level[first] = max(np.quantile(own, 0.5, method="lower") / 10, 1) if own.size else 1
     fitted = units * level[group]
-    fitted = np.where(mending < fitted / STRIDE, mending, fitted)
+    fitted = np.where(dwarfs(fitted, mending), mending, fitted)
     fitted = np.where(np.abs(x) > HORIZON * fitted, np.abs(x) / STRIDE, fitted)
     return np.where(moving, power_of_ten(fitted), units)

@@ -9,14 +9,16 @@ import numpy as np
 from pyomo_fuzzyfrac.numeric.forms import Indices, Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
 from pyomo_fuzzyfrac.tolerances import (
+    ACCUMULATED,
     FEASIBLE,
-    LAST_PLACE,
     LOOSEST,
-    NOISE,
+    POLISHED,
     PRINTED,
     ROUNDING,
     STRIDE,
     TINY,
+    is_last_place,
+    is_rounding,
 )
 
 #: The largest system that polishing solves as a dense one.
@@ -28,7 +30,7 @@ def snapped(x: Vector, region: Polyhedron) -> Vector:
     x = np.where(region.integer, np.round(x), x)
     x = np.where(np.abs(x) <= ROUNDING * region.scale, 0.0, x)
     for bound in (region.lower, region.upper):
-        touches = np.isfinite(bound) & (np.abs(x - bound) <= 10 * LAST_PLACE * np.abs(bound))
+        touches = np.isfinite(bound) & is_last_place(x - bound, bound)
         x = np.where(touches, bound, x)
     return np.clip(x, region.lower, region.upper) + 0.0
 
@@ -45,7 +47,7 @@ def mended(found: Vector, spaces: Sequence[Polyhedron]) -> Vector | None:
     if (np.abs(x - found) > allowed).any():
         return None
     x = polished(x, spaces)
-    if space is not region and space.rows and (region.residuals.shares(x) > 10 * ROUNDING).any():
+    if space is not region and space.rows and (region.residuals.shares(x) > ACCUMULATED).any():
         # Where the query's rows and the user's just miss each other, the user's win.
         x = np.append(polished(x[:size], [region]), x[size:])
     if not region.check.misses(x[:size]).any():
@@ -83,7 +85,7 @@ def polished(x: Vector, spaces: Sequence[Polyhedron]) -> Vector:
         error = np.abs(gap / size).max(initial=0)
     movable = np.flatnonzero(~region.integer & (region.lower < start) & (start < region.upper))
     is_small = gap.size * movable.size <= _DENSE_ENTRIES
-    if error <= (ROUNDING if is_small else NOISE / 10):
+    if error <= (ROUNDING if is_small else POLISHED):
         return start
     if error > LOOSEST or not movable.size:
         return x
@@ -102,7 +104,7 @@ def polished(x: Vector, spaces: Sequence[Polyhedron]) -> Vector:
     if is_small:
         system = np.zeros((gap.size, movable.size))
         system[rows, columns] = entries
-        shift = np.linalg.lstsq(system, gap / size, rcond=NOISE / 10)[0]
+        shift = np.linalg.lstsq(system, gap / size, rcond=POLISHED)[0]
     else:
         shift = _sparse_least_squares(rows, columns, entries, gap / size, movable.size)
     moved = start.copy()
@@ -126,7 +128,7 @@ def _sparse_least_squares(
         energy = float(np.square(gradient).sum())
         moved = np.bincount(rows, entries * direction[columns], sides.size)
         bend = float(np.square(moved).sum())
-        if np.abs(residual).max() <= 10 * ROUNDING or min(energy, bend) < TINY:
+        if is_rounding(residual).all() or min(energy, bend) < TINY:
             break
         length = energy / bend
         shift, residual = shift + length * direction, residual - length * moved
@@ -139,4 +141,4 @@ def tidied(x: Vector) -> Vector:
     """Without the last-place errors of scaling, so that 3 does not print as 2.99999999999999."""
     shift = 10.0 ** np.clip(9 - np.floor(np.log10(np.abs(x) + TINY)), 0, 22)
     short = np.round(x * shift) / shift
-    return np.where(np.abs(short - x) <= 20 * LAST_PLACE * np.abs(x), short, x)
+    return np.where(is_last_place(short - x, short + x), short, x)

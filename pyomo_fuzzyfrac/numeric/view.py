@@ -15,7 +15,7 @@ from pyomo_fuzzyfrac.numeric.big_m import SwitchedRow, switched_rows
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
 from pyomo_fuzzyfrac.numeric.rows import Row
-from pyomo_fuzzyfrac.tolerances import BIG_M, HORIZON, RESOLVED, STRIDE, UNUSABLE_M
+from pyomo_fuzzyfrac.tolerances import BIG_M, FURTHEST, HORIZON, STRIDE, UNUSABLE_M
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +110,7 @@ class View:
         """The view that also shows the nearest hidden limits."""
         horizon, region = STRIDE * self.nearest_hidden, self.region
         # Solvers take 1e20 for infinite, so the units have to keep up.
-        growth = 10.0 ** max(math.ceil(math.log10(horizon / RESOLVED / HORIZON)), 0)
+        growth = 10.0 ** max(math.ceil(math.log10(horizon / FURTHEST)), 0)
         units = np.where(region.integer, 1.0, growth * region.scale)
         return replace(self, region=region.with_units(units), horizon=horizon / growth)
 

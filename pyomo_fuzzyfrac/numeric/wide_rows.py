@@ -17,10 +17,20 @@ from pyomo_fuzzyfrac.numeric.forms import Form, Mask, Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
 from pyomo_fuzzyfrac.numeric.query import Query, box_of, with_helpers
 from pyomo_fuzzyfrac.numeric.rows import Row, surpluses
-from pyomo_fuzzyfrac.tolerances import FEASIBLE, LOOSEST, RESOLVED, ROUNDED, ROUNDING, STRIDE
+from pyomo_fuzzyfrac.tolerances import (
+    FEASIBLE,
+    LOOSEST,
+    RESOLVED,
+    ROUNDED,
+    ROUNDING,
+    STRIDE,
+    UNNOTICED,
+    WIDE,
+    dwarfs,
+)
 
-#: The spread of a row's terms from which it is worth a second look.
-_WIDE = RESOLVED / 10
+#: The base of the digits in which a wide row is written: a step that solvers resolve.
+_BASE = 1_000
 
 
 def loosened(region: Polyhedron) -> Polyhedron:
@@ -60,7 +70,7 @@ class Rewriter:
         if not rows and not resolutions:
             return self._query
         smallest, largest = space.matrix.term_range(space.scale)
-        is_wide = largest > _WIDE * smallest
+        is_wide = largest > WIDE * smallest
         if not space.has_integers and not is_wide.any():
             return self._query
         parted = {}
@@ -119,8 +129,8 @@ class Rewriter:
         room = float(terms.sum()) + surplus.constant
         room = max(room, 0.0) + ROUNDING * (float(np.abs(terms).sum()) + abs(surplus.constant))
         sizes = space.terms(surplus)
-        least_move = sizes * np.where(space.integer[columns], 1.0, FEASIBLE / 10)
-        stuck = (least_move > room) & (sizes > STRIDE * sizes.min()) & ~self._pinned[columns]
+        least_move = sizes * np.where(space.integer[columns], 1.0, UNNOTICED)
+        stuck = (least_move > room) & dwarfs(sizes, sizes.min()) & ~self._pinned[columns]
         if stuck.any():
             columns = columns[stuck]
             self._pinned[columns], self._pins[columns] = True, best[stuck]
@@ -164,22 +174,22 @@ class Rewriter:
         is_whole = self._space.integer[form.columns]
         whole, moving = form.part(is_whole), form.part(~is_whole)
         rest = np.append(whole.coefficients, form.constant)
-        weights = [STRIDE * 10.0 ** math.floor(math.log10(resolution) + ROUNDED)]
+        weights = [_BASE * 10.0 ** math.floor(math.log10(resolution) + ROUNDED)]
         largest = np.abs(whole.coefficients).max(initial=0)
         if largest <= weights[0]:
             return form
-        while largest > STRIDE * weights[-1]:
-            weights.append(STRIDE * weights[-1])
+        while largest > _BASE * weights[-1]:
+            weights.append(_BASE * weights[-1])
         carry = Form()
         for weight in reversed(weights):
             digits = (rest / weight).round()
             rest = rest - digits * weight
-            rest[np.abs(rest) < resolution / STRIDE**2] = 0.0
+            rest[np.abs(rest) < resolution / RESOLVED] = 0.0
             remainder = _form(whole, rest) + moving
             least, greatest = remainder.extremes(*self._box)
             # A carry beyond these bounds decides the row, whatever the later digits are.
             bounds = np.floor(-greatest / weight) - 1, np.ceil((headroom - least) / weight) + 1
-            earlier = carry * STRIDE
+            earlier = carry * _BASE
             carry = Form.of_column(self._space.size + len(self._carries) - len(self._query.carries))
             self._carries.append((float(bounds[0]), float(bounds[1])))
             self._rows.append(Row(_form(whole, digits) + earlier - carry, -0.5))

@@ -16,7 +16,7 @@ from pyomo.repn import generate_standard_repn
 from pyomo_fuzzyfrac.fuzzy.folding import Fold, is_node
 from pyomo_fuzzyfrac.fuzzy.numbers import FuzzyNumber, StraightNumber, is_number
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient, equals, merged, summed
-from pyomo_fuzzyfrac.tolerances import LAST_PLACE
+from pyomo_fuzzyfrac.tolerances import SHORT_SUM
 
 #: What a part of an expression is, from the simplest up: free of variables, in fixed ones alone,
 #: affine, and anything else.
@@ -290,7 +290,7 @@ def _proportion(first: Any, second: Any, whole: Any) -> float:
     pairs.append((first.constant, second.constant))
     if all(is_number(a) and is_number(b) for a, b in pairs):
         factor = next((a / b for a, b in pairs if b), 0)
-        if factor and all(math.isclose(a, factor * b, rel_tol=10 * LAST_PLACE) for a, b in pairs):
+        if factor and all(math.isclose(a, factor * b, rel_tol=SHORT_SUM) for a, b in pairs):
             return factor
     elif all(a is b or compare_expressions(a, b) for a, b in pairs):
         return 1

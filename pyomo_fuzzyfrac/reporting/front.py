@@ -18,7 +18,7 @@ from pyomo_fuzzyfrac.numeric.verifying import tidied
 from pyomo_fuzzyfrac.reading.records import find_name
 from pyomo_fuzzyfrac.reporting.front_plots import Drawing, plot_front
 from pyomo_fuzzyfrac.reporting.tables import Report, Table, counted, optional_import
-from pyomo_fuzzyfrac.tolerances import NOISE, ROUNDING
+from pyomo_fuzzyfrac.tolerances import NOISE, is_rounding
 
 
 class Variables(Protocol):
@@ -106,7 +106,7 @@ class Front(Report, Sequence[Point]):
             raise ModelError(f"Unknown rule {rule!r}. Use 'max_min' or 'closest'.")
         values = values * np.where(list(self._senses.values()), 1, -1)
         spans = np.ptp(values, axis=0)
-        varies = spans > 10 * ROUNDING * np.abs(values).max(axis=0)
+        varies = ~is_rounding(spans, np.abs(values).max(axis=0))
         shares = np.where(varies, (values - values.min(axis=0)) / np.where(varies, spans, 1), 1.0)
         if self._has_corners and len(self) > 1:
             return self._blend(fairest_blend(shares.round(13)))

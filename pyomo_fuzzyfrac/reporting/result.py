@@ -18,7 +18,7 @@ from pyomo_fuzzyfrac.reporting.goals import GoalLine, shortlist
 from pyomo_fuzzyfrac.reporting.plots import plot_cuts, plot_goals
 from pyomo_fuzzyfrac.reporting.tables import Report, Table, counted, denoised, formatted
 from pyomo_fuzzyfrac.searching.endings import StepRecord
-from pyomo_fuzzyfrac.tolerances import DEGREE, NOISE, ROUNDED, ROUNDING
+from pyomo_fuzzyfrac.tolerances import CLOSED_GAP, DEGREE, ROUNDED, is_rounding
 
 _EFFICIENCY = {True: "Pareto-optimal", False: "not Pareto-optimal", None: "efficiency not proven"}
 _PLAIN_FIELDS = (
@@ -135,7 +135,7 @@ class Result(Report):
         value, bound, *_ = denoised([self.value, self.bound, *self.objectives.values()])
         if value is not None:
             yield f"{self.method._value_name}: {formatted(value)}"
-        is_closed = self.gap is not None and self.gap <= 10 * NOISE and self.efficient
+        is_closed = self.gap is not None and self.gap <= CLOSED_GAP and self.efficient
         if bound is not None and formatted(bound) != formatted(value) and not is_closed:
             yield f"Proven bound: {formatted(bound)}"
         if self.bottleneck and len(self.memberships) > 1:
@@ -183,7 +183,7 @@ def _goal_table(goals: Sequence[GoalLine], degree: str, with_deviations: bool) -
     rows = []
     for goal in goals:
         excess = None if goal.target is None else goal.excess
-        if excess is not None and abs(excess) <= 10 * ROUNDING * abs(goal.value):
+        if excess is not None and is_rounding(excess, goal.value):
             excess = 0.0
         *numbers, excess = denoised([goal.value, goal.limit, goal.target, excess])
         deviations = [excess and max(sign * excess, 0.0) for sign in (-1, 1)] * with_deviations

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from pyomo_fuzzyfrac.tolerances import NOISE, ROUNDING
+from pyomo_fuzzyfrac.tolerances import ACCUMULATED, NOISE
 
 #: Larger tables are printed with their middle left out.
 _MOST_ROWS, _MOST_COLUMNS = 40, 10
@@ -42,7 +42,7 @@ def formatted(cell: Any, digits: int = 6) -> str:
 def denoised(cells: Sequence[Any]) -> list[Any]:
     """Cells in one unit, with 0 for those that are only rounding beside the others."""
     sizes = [abs(cell) for cell in cells if isinstance(cell, float) and math.isfinite(cell)]
-    noise = min(10 * ROUNDING * max(sizes, default=0), NOISE)
+    noise = min(ACCUMULATED * max(sizes, default=0), NOISE)
     return [0.0 if isinstance(cell, float) and abs(cell) <= noise else cell for cell in cells]
 
 

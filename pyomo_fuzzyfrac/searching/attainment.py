@@ -17,12 +17,12 @@ from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.solvers.backend import Imprecise
-from pyomo_fuzzyfrac.tolerances import FEASIBLE, LOOSEST, STRIDE
+from pyomo_fuzzyfrac.tolerances import FEASIBLE, INTEGER, LOOSEST, STRIDE
 
 #: A denominator this many times larger or smaller than typical is worth a closer look.
 _REMOTE = STRIDE
 #: Two amounts of degree to give up, a hundredfold apart.
-_NEAR, _NEARER = 100 * FEASIBLE, FEASIBLE
+_NEAR, _NEARER = INTEGER, FEASIBLE
 
 
 def settle(search: Search, least: Least, rows: Sequence[Row], x: Vector) -> Solution:

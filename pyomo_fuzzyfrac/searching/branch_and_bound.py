@@ -19,12 +19,18 @@ from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.relaxation import Box, Relaxation, Term
 from pyomo_fuzzyfrac.searching.search import Incumbent, Search
 from pyomo_fuzzyfrac.solvers.backend import Imprecise, Stopped
-from pyomo_fuzzyfrac.tolerances import DEGREE, FEASIBLE, LOOSEST, NOISE, ROUNDING, VANISHING
+from pyomo_fuzzyfrac.tolerances import (
+    DEGREE,
+    HELD_SUM,
+    NEIGHBOURHOODS,
+    NOISE,
+    POLISHED,
+    UNNOTICED,
+    VANISHED,
+    VANISHING,
+    WORTH_CLIMBING,
+)
 
-#: Two means of degrees this close are the same.
-_TIE = 10 * ROUNDING
-#: How far a point may fall short of a sum that is held.
-_HELD_SLACK = FEASIBLE / 10
 _MOST_CLIMBS = 20
 
 
@@ -47,9 +53,7 @@ class Tree:
         }
         self.relaxation = Relaxation(search, [goal_sum, *held], start)
         self.objective = self.relaxation.form(goal_sum)
-        holds = [
-            Row(self.relaxation.form(s), level - NOISE / 100) for s, level in self.held.items()
-        ]
+        holds = [Row(self.relaxation.form(s), level - HELD_SUM) for s, level in self.held.items()]
         self.rows = [*rows, *holds]
         self.best = Incumbent(self._score, bound=1.0)
         self.best.x, self.best.value = start, goal_sum.value(start)
@@ -68,7 +72,7 @@ class Tree:
         floors = zip(self.sum.goals, self.sum.floors)
         admitted = (
             all(goal.progress(x) >= floor - DEGREE for goal, floor in floors)
-            and all(other.value(x) >= level - _HELD_SLACK for other, level in self.held.items())
+            and all(other.value(x) >= level - UNNOTICED for other, level in self.held.items())
             and self.search.meets(x, self.own_rows)
         )
         return self.sum.value(x) if admitted else -math.inf
@@ -89,7 +93,7 @@ class Tree:
             for child in children:
                 heapq.heappush(heap, (-bound, next(order), child))
         self.best.bound = max(self.best.value, self.discarded, -heap[0][0] if heap else -math.inf)
-        is_open = self.best.bound > self.best.value + 100 * _TIE
+        is_open = self.best.bound > self.best.value + WORTH_CLIMBING
         if self.search.gap and is_open:
             self.search.backend.has_open_gap = True
         elif is_open or self.edge.x is not None:
@@ -109,8 +113,8 @@ class Tree:
         if point is not None and self.best.x is not None:
             x = point[: search.region.size]
             if not search.is_valid(x):
-                self.edge.offer(x + NOISE / 10 * (self.best.x - x))
-            if not search.is_valid(x) or self.best.value < self.objective(point) - 100 * _TIE:
+                self.edge.offer(x + POLISHED * (self.best.x - x))
+            if not search.is_valid(x) or self.best.value < self.objective(point) - WORTH_CLIMBING:
                 search.offer(search.best_between(self._score, self.best.x, x))
         return solution
 
@@ -186,9 +190,7 @@ class Tree:
                             search.offer(answer.x)
             # At 0/0 a ratio meets every row, so a box can hold such points and no others.
             form = relaxation.denominator_forms.get(index)
-            if form is not None and box[index, 1] <= 2 * VANISHING * max(
-                search.region.typical(form), 1
-            ):
+            if form is not None and box[index, 1] <= VANISHED * max(search.region.typical(form), 1):
                 return False
         return True
 
@@ -221,7 +223,7 @@ class Tree:
     def _refine(self) -> None:
         """Sharpen the incumbent in ever smaller boxes around it, where the relaxation is tight."""
         whole = self.relaxation.boxes()
-        for radius in (100 * LOOSEST, 10 * LOOSEST, LOOSEST, LOOSEST / 10):
+        for radius in NEIGHBOURHOODS:
             x = self.best.x
             assert x is not None
             centres = {term.progress: term.goal.progress(x) for term in self.relaxation.terms}

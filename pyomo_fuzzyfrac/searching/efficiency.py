@@ -14,7 +14,7 @@ from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.optimizing import maximize
 from pyomo_fuzzyfrac.searching.search import Search
-from pyomo_fuzzyfrac.tolerances import FEASIBLE, RESOLVED, STRIDE
+from pyomo_fuzzyfrac.tolerances import FEASIBLE, STRIDE, WIDE
 
 
 class Gains:
@@ -125,7 +125,7 @@ class Gains:
             criterion, form = self._criteria[place], self._rows[place][0].form
             if region.is_whole(form):
                 own = criterion.resolution(region, x) if isinstance(criterion, Ratio) else 0.0
-                if (own or region.resolution(form, x)) * RESOLVED / 10 < region.size_at(form, x):
+                if (own or region.resolution(form, x)) * WIDE < region.size_at(form, x):
                     found.append(place)
         return found
 

@@ -18,10 +18,10 @@ from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.searching.efficiency import stuck_goals
 from pyomo_fuzzyfrac.searching.optimizing import maximize
 from pyomo_fuzzyfrac.searching.search import Search
-from pyomo_fuzzyfrac.tolerances import FEASIBLE, ROUNDED, STRIDE
+from pyomo_fuzzyfrac.tolerances import FEASIBLE, INTEGER, ROUNDED, STRIDE
 
 #: Degree. With integers, two levels this close count as one.
-_APART = 10 * ROUNDED
+_APART = INTEGER
 
 
 def raise_in_turn(

@@ -17,12 +17,19 @@ from pyomo_fuzzyfrac.searching.branch_and_bound import Tree
 from pyomo_fuzzyfrac.searching.curves import concave_multiple
 from pyomo_fuzzyfrac.searching.efficiency import is_in_scale
 from pyomo_fuzzyfrac.searching.search import Incumbent, Search
-from pyomo_fuzzyfrac.tolerances import DEGREE, FEASIBLE, LOOSEST, ROUNDED, ROUNDING, STRIDE
+from pyomo_fuzzyfrac.tolerances import (
+    ACCUMULATED,
+    DEGREE,
+    FEASIBLE,
+    NEIGHBOURHOODS,
+    ROUNDED,
+    WIDE,
+)
 
 #: A gap that the solvers' own tolerances can leave open.
 _SOLVER_NOISE = ROUNDED
 #: A best point this close to a zero denominator may only be on its way there.
-_CROWDED = LOOSEST / 10
+_CROWDED = NEIGHBOURHOODS[-1]
 
 
 def maximize_sum(
@@ -101,7 +108,7 @@ def _run(tree: Tree) -> Solution:
         if x is None or search.clearance(x) < _CROWDED / 10:
             return Solution(Status.not_attained, bound=min(round(edge.value, 8), 1.0))
         best.x, best.value = x, tree.sum.value(x)
-    is_closed = best.bound <= best.value + max(tree.gap, _SOLVER_NOISE) + 10 * ROUNDING
+    is_closed = best.bound <= best.value + max(tree.gap, _SOLVER_NOISE) + ACCUMULATED
     status = Status.optimal if is_closed else Status.feasible
     return Solution(status, best.x, max(best.bound, best.value))
 
@@ -112,4 +119,4 @@ def settles_degrees(search: Search, goals: Sequence[Goal], x: Vector) -> bool:
         return False
     size = search.region.size_at
     worth = [g.weight * size(s.ratio.numerator, x) / s.span for g in goals for s in g.sides]
-    return bool(worth) and min(worth) * 100 * STRIDE > max(worth)
+    return bool(worth) and min(worth) * WIDE > max(worth)

@@ -22,7 +22,15 @@ from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.attainment import settle
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.solvers.backend import Imprecise, Stopped
-from pyomo_fuzzyfrac.tolerances import DEGREE, FEASIBLE, LOOSEST, RESOLVED, STRIDE
+from pyomo_fuzzyfrac.tolerances import (
+    DEGREE,
+    FEASIBLE,
+    LEVEL_MISSED,
+    LEVEL_OPEN,
+    LOOSEST,
+    RESOLVED,
+    STRIDE,
+)
 
 
 @dataclass
@@ -51,7 +59,7 @@ class LevelIteration:
 
     def learn(self, value: float, ceiling: float, is_exact: bool = True) -> bool:
         """Take a step's least degree and bound. True if its point is the best so far."""
-        if is_exact and value < self.level - DEGREE / 2:
+        if is_exact and value < self.level - LEVEL_MISSED:
             ceiling = min(ceiling, self.level)
         self.gains.append(value - self.low)
         self.low = max(self.low, value)
@@ -110,7 +118,7 @@ def maximize_least(
         x = y if iteration.learn(least.value(y), ceiling, is_exact) else x
         search.incumbent.tighten(least, iteration.high)
     assert x is not None
-    search.backend.has_open_gap |= bool(search.gap) and iteration.high > iteration.low + 2 * DEGREE
+    search.backend.has_open_gap |= bool(search.gap) and iteration.high > iteration.low + LEVEL_OPEN
     settled = settle(search, least, rows, x)
     if settled.x is None:
         return settled

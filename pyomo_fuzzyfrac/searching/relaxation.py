@@ -22,7 +22,7 @@ from pyomo_fuzzyfrac.numeric.query import Query
 from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.searching.curves import Curve, Hyperbola, Shape, concave_multiple
 from pyomo_fuzzyfrac.searching.search import Search
-from pyomo_fuzzyfrac.tolerances import STRIDE
+from pyomo_fuzzyfrac.tolerances import STRIDE, dwarfs
 
 #: The lower and upper bound of every helper, as an array with two columns.
 Box = Vector
@@ -91,7 +91,7 @@ class Relaxation:
         sharing: dict[int, list[tuple[Term, Product]]] = defaultdict(list)
         weight = sum(goal.weight for goal in goal_sum.goals)
         for goal, floor in zip(goal_sum.goals, goal_sum.floors):
-            if floor < -STRIDE:  # A solver cannot use a bound that is far beyond every point.
+            if dwarfs(-floor, 1):  # A solver cannot use a bound that is far beyond every point.
                 floor = max(floor, min(map(self._least_progress, goal.sides), default=floor))
             progress = self._helper(floor, 1.0)
             is_curved = goal_sum.shaped and goal.shape != Linear()

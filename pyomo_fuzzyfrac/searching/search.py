@@ -21,7 +21,15 @@ from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.solvers.backend import Backend, Imprecise, Stopped
 from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver
 from pyomo_fuzzyfrac.solvers.sifting import Sifter, is_wide
-from pyomo_fuzzyfrac.tolerances import FEASIBLE, LOOSEST, NOISE, ROUNDING, VANISHING
+from pyomo_fuzzyfrac.tolerances import (
+    ACCUMULATED,
+    FEASIBLE,
+    LOOSEST,
+    NOISE,
+    REAL_GAIN,
+    ROUNDING,
+    VANISHING,
+)
 
 _REMEMBERED, _MANY = 30, 300
 #: How far a MILP keeps such a denominator from zero, as a share of its typical term.
@@ -162,7 +170,7 @@ class Search:
         if not space.has_integers:
             # In a long row, or along a chain of many, a solver's rounding exceeds its tolerance.
             is_long = is_own & (np.bincount(matrix.owners, minlength=matrix.count) > _MANY)
-            room = sizes * (NOISE if matrix.count > _MANY else 10 * ROUNDING * is_long)
+            room = sizes * (NOISE if matrix.count > _MANY else ACCUMULATED * is_long)
             missed = np.maximum(missed, room)  # Added up, they would let an iteration creep on.
         for slack in (0.0, 0.01, 1.0, 100.0):
             eased = missed.copy()
@@ -183,8 +191,8 @@ class Search:
 
     def least_gain(self, form: Form, x: Vector, share: float = FEASIBLE) -> float:
         """The gain in a form that counts: beyond rounding, and `share` of its continuous terms."""
-        rounding = form.rounding(x)
-        return 3 * rounding + (self.region.noise(form, x) - rounding) * share / NOISE
+        continuous = self.region.noise(form, x) - form.rounding(x)
+        return form.rounding(x, REAL_GAIN) + continuous * share / NOISE
 
     def offer(self, x: Vector) -> None:
         """Show a point to the incumbent, if it is valid."""
@@ -234,7 +242,7 @@ class Search:
         return [
             known
             for known, typical in self._typical.items()
-            if known.form(x) <= VANISHING * typical + 10 * known.form.rounding(x)
+            if known.form(x) <= VANISHING * typical + known.form.rounding(x, ACCUMULATED)
         ]
 
     def is_valid(self, x: Vector) -> bool:

@@ -18,7 +18,7 @@ from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.goal_sums import maximize_sum
 from pyomo_fuzzyfrac.searching.optimizing import maximize
 from pyomo_fuzzyfrac.searching.search import Search
-from pyomo_fuzzyfrac.tolerances import DEGREE, FEASIBLE, NOISE, ROUNDED, STRIDE
+from pyomo_fuzzyfrac.tolerances import DEGREE, FEASIBLE, NOISE, ROUNDED, dwarfs
 
 
 @dataclass(eq=False)
@@ -121,7 +121,7 @@ def minimize_shortfall(
             break
     bound = min(max(optimum.bound, 0.0) + settled, after)
     moving, stuck = _in_view(search, goals, x)
-    light = [goal for goal in moving if goal.weight * STRIDE < after]
+    light = [goal for goal in moving if dwarfs(after, goal.weight)]
     if light and len(light) < len(goals) and not search.is_approximate:
         heavy = [goal.criterion for goal in (*stuck, *moving) if goal not in light]
         inner = Holds([*holds.rows, *holding(heavy, x)], list(holds.sums))

@@ -15,7 +15,7 @@ from pyomo_fuzzyfrac.solvers.families.base import Verdict
 from pyomo_fuzzyfrac.solvers.inquiry import Answer, Fault, Inquiry, Trial
 from pyomo_fuzzyfrac.solvers.integer_tolerance import blurred_rows, is_within_tolerance
 from pyomo_fuzzyfrac.solvers.solver_model import RawSolution
-from pyomo_fuzzyfrac.tolerances import FEASIBLE, HORIZON, STRIDE
+from pyomo_fuzzyfrac.tolerances import FEASIBLE, HORIZON, STRIDE, dwarfs
 
 #: A solver may choose another of several optima each time, so the units stop following them.
 _MOST_REFITS = 4
@@ -64,7 +64,7 @@ def _refitted(inquiry: Inquiry, trial: Trial, found: Vector, x: Vector | None) -
     is_far |= shares[~region.exact].max(initial=0) > HORIZON
     of_priced = shares[priced.columns[~region.exact[priced.columns]]].max(initial=0)
     # Where no limit is as small as such a point, the point is only the solver's noise.
-    is_tiny = 0 < of_priced < 1 / STRIDE and _least_limit(trial) < 1 / STRIDE
+    is_tiny = of_priced > 0 and dwarfs(1, of_priced) and dwarfs(1, _least_limit(trial))
     is_raised = (region.scale > guessed).any()
     if trial.refits >= _MOST_REFITS or not (x is None or is_far or is_tiny or is_raised):
         return None
@@ -72,7 +72,7 @@ def _refitted(inquiry: Inquiry, trial: Trial, found: Vector, x: Vector | None) -
     priced = priced if is_tiny else Form()
     start = region.with_units(np.minimum(region.scale, guessed))
     units = units_for_plan(start, point, misses, priced)
-    if not is_far and (units * STRIDE >= region.scale).all():
+    if not is_far and not dwarfs(region.scale, units).any():
         return None
     return replace(trial, view=view.in_units(units, point), refits=trial.refits + 1)
 

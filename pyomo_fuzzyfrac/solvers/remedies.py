@@ -127,10 +127,10 @@ def zoom_in(inquiry: Inquiry) -> Trials:
     assert inquiry.x is not None
     size = resolution = inquiry.resolution(root.query, inquiry.x)
     while True:  # The size grows only after a large gain, and the objective is bounded.
-        before = inquiry.value
+        before, wider = inquiry.value, STRIDE * size
         yield replace(root, zoom=(inquiry.x, size))
-        if inquiry.value - before >= STRIDE * size / 2:
-            size *= STRIDE
+        if inquiry.value - before >= wider / 2:
+            size = wider
         elif size > resolution:
             size = max(size / STRIDE, resolution)
         else:

@@ -16,7 +16,7 @@ from pyomo_fuzzyfrac.numeric.query import Query, Solution, with_helpers, without
 from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.solvers.backend import Backend, Stopped
 from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver
-from pyomo_fuzzyfrac.tolerances import NOISE, ROUNDED
+from pyomo_fuzzyfrac.tolerances import POLISHED, ROUNDED
 
 #: Sifting pays from this many columns, if there are also this many for each row.
 _FEWEST_COLUMNS, _COLUMNS_PER_ROW = 20_000, 25
@@ -133,4 +133,4 @@ def _reduced_costs(
     unpaid = np.abs(duals) * np.minimum(slack, matrix.row_sums(np.abs(terms)))
     if (can_improve & kept).any() or unpaid.sum() > ROUNDED * (sizes * np.abs(x)).sum():
         return None
-    return np.where(gains > NOISE / 10 * sizes, gains * whole.scale, 0.0)
+    return np.where(gains > POLISHED * sizes, gains * whole.scale, 0.0)

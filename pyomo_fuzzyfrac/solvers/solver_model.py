@@ -29,7 +29,15 @@ from pyomo_fuzzyfrac.solvers.backend import Backend
 from pyomo_fuzzyfrac.solvers.families.base import Request, Verdict
 from pyomo_fuzzyfrac.solvers.mutable_parts import Costs, OwnVariables, mutable
 from pyomo_fuzzyfrac.solvers.plugin_call import Plugin
-from pyomo_fuzzyfrac.tolerances import LAST_PLACE, RESOLVED, STRIDE
+from pyomo_fuzzyfrac.tolerances import (
+    LARGEST_COEFFICIENT,
+    LARGEST_TERM,
+    LAST_PLACE,
+    STRIDE,
+)
+
+#: What loading a model costs besides its entries, as a count of entries.
+_LOADING_COST = 1_000
 
 #: From this many variables, handing over an LP's point takes longer than a warm solve.
 _MANY_VARIABLES = 500
@@ -194,7 +202,7 @@ class SolverModel:
             made.append(row)
         # Pyomo's plugins take time in proportion to the variables for each row that they remove.
         if len(earlier) * len(variables) > 100 * (
-            self.region.matrix.columns.size + len(used) + STRIDE
+            self.region.matrix.columns.size + len(used) + _LOADING_COST
         ):
             self.plugin.restart()
         for _, side in earlier.values():
@@ -255,12 +263,12 @@ def _divisors(space: Polyhedron, matrix: Matrix, forms: list[Form], middle: floa
     """For each row of a query, what brings its terms to lie around `middle`."""
     smallest, largest = matrix.term_range(space.scale)
     between = np.sqrt(smallest) * np.sqrt(largest)
-    divisors = power_of_ten(np.maximum(between, largest / (10 * STRIDE)) / middle)
+    divisors = power_of_ten(np.maximum(between, largest / LARGEST_TERM) / middle)
     if space.has_integers:
         is_whole = matrix.row_sums((~space.integer[matrix.columns]).astype(float)) == 0
         divisors[is_whole] = power_of_ten(largest[is_whole] / (STRIDE * middle))
         for index in np.flatnonzero(is_whole).tolist():
             step = forms[index].step  # Whole coefficients let the solver round its bounds.
-            if step is not None and largest[index] <= STRIDE * RESOLVED * step:
+            if step is not None and largest[index] <= LARGEST_COEFFICIENT * step:
                 divisors[index] = step
     return divisors

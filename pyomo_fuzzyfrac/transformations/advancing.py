@@ -20,7 +20,7 @@ from pyomo_fuzzyfrac.searching.level_problem import LevelIteration
 from pyomo_fuzzyfrac.searching.payoff import aspirations
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.solvers.backend import Backend
-from pyomo_fuzzyfrac.tolerances import FEASIBLE, LOOSEST, ROUNDED
+from pyomo_fuzzyfrac.tolerances import FEASIBLE, LOOSEST, ROUNDED, TWO_PLANS, is_tolerated
 from pyomo_fuzzyfrac.transformations.level_loop import LevelLoop, Tangents
 from pyomo_fuzzyfrac.transformations.staleness import require_current
 
@@ -145,14 +145,14 @@ def _add_tangents(tangents: Tangents) -> bool:
         raise ModelError(_NO_SOLUTION)
     claimed = block.satisfaction.value
     if claimed == tangents.last:  # The last tangents have changed nothing.
-        if any(-row.uslack() > 10 * ROUNDED for row in block.shape.values()):
+        if any(not is_tolerated(-row.uslack()) for row in block.shape.values()):
             raise ModelError(_NOT_SEEN)
         if any(-row.uslack() > FEASIBLE for row in block.shape.values()):
             return False  # They lie within the solver's tolerance.
     tangents.last = claimed
     for name, shape, progress in tangents.curves:
         at = progress.value
-        if shape(at) < claimed - 2 * FEASIBLE:
+        if shape(at) < claimed - TWO_PLANS:
             slope, intercept = shape._upper_lines(at, at, count=1)[0]
             key = f"{name}.{len(block.shape)}"
             block.shape[key] = block.satisfaction <= slope * progress + intercept

@@ -9,7 +9,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from pyomo_fuzzyfrac.numeric.forms import Form
-from pyomo_fuzzyfrac.tolerances import RESOLVED
+from pyomo_fuzzyfrac.tolerances import RESOLVED, WIDEST_COSTS
 from pyomo_fuzzyfrac.transformations.base import Rewrite
 from pyomo_fuzzyfrac.transformations.draft import Draft
 from pyomo_fuzzyfrac.transformations.rows import linearize_ratio_rows, objective_factor
@@ -39,7 +39,7 @@ class CharnesCooperTransformation(Rewrite):
         quotient, ratio = formulation.oriented[objective].quotient, formulation.ratios[objective]
         # GLPK scales the costs by the largest, whatever factor they are written with.
         terms = np.sort(formulation.problem.region.terms(ratio.numerator)).tolist()
-        draft.check_spread(f"'{objective.name}'", terms[(len(terms) - 1) // 2 :], 100 * RESOLVED)
+        draft.check_spread(f"'{objective.name}'", terms[(len(terms) - 1) // 2 :], WIDEST_COSTS)
         if quotient.denominator is None:
             linearize_ratio_rows(draft, formulation)
             factor = draft.step.objective_factor = objective_factor([ratio.numerator])

@@ -23,7 +23,7 @@ from pyomo_fuzzyfrac.reading.records import (
 )
 from pyomo_fuzzyfrac.searching.payoff import find_ranges
 from pyomo_fuzzyfrac.searching.search import Search
-from pyomo_fuzzyfrac.tolerances import LOOSEST, ROUNDED
+from pyomo_fuzzyfrac.tolerances import LOOSEST, SHORTFALL_COST
 from pyomo_fuzzyfrac.transformations.draft import Draft
 from pyomo_fuzzyfrac.transformations.rows import (
     AT_LEAST,
@@ -155,7 +155,7 @@ class GoalBlock:
             worth = [float(region.terms(effect).max(initial=0)) for effect in effects]
             self._draft.check_spread("the weighted shortfall", worth)
             # A shortfall's own cost must stay above the solvers' dual tolerance too.
-            effects += [Form.of_column(0) * (rate * LOOSEST / ROUNDED) for _, rate in rates]
+            effects += [Form.of_column(0) * (rate * SHORTFALL_COST) for _, rate in rates]
         factor = objective_factor(effects)
         self._draft.step.objective_factor = factor
         scaled = expression if factor == 1 else factor * expression

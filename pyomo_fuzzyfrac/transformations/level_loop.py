@@ -23,15 +23,21 @@ from pyomo_fuzzyfrac.numeric.lattice import has_few_degrees, next_progress
 from pyomo_fuzzyfrac.reading.affine import Affine
 from pyomo_fuzzyfrac.reading.coefficients import number
 from pyomo_fuzzyfrac.searching.level_problem import LevelIteration
-from pyomo_fuzzyfrac.tolerances import FEASIBLE, LOOSEST, RESOLVED, ROUNDED, STRIDE
+from pyomo_fuzzyfrac.tolerances import (
+    FEASIBLE,
+    LOOSEST,
+    NOISE,
+    RESOLVED,
+    ROUNDED,
+    STRIDE,
+    UNREACHED,
+)
 from pyomo_fuzzyfrac.transformations.draft import Draft
 from pyomo_fuzzyfrac.transformations.goals import GoalBlock, GoalSide
 from pyomo_fuzzyfrac.transformations.rows import divisor_for, tidy_divisor
 
 #: The cap on the surplus, which only keeps the problem bounded.
 _MOST_SURPLUS = 100
-#: The surplus where a goal with few degrees falls short: clearly negative, yet near zero.
-_UNREACHED = -LOOSEST / 2
 
 
 @dataclass(eq=False)
@@ -61,7 +67,7 @@ class LoopSide:
     def degree(self) -> float:
         """At the variables' values. Beyond the limit it is the progress, and NaN without one."""
         bottom = number(self.denominator)
-        if not bottom > self.typical_denominator / RESOLVED / STRIDE:
+        if not bottom > NOISE * self.typical_denominator:
             return math.nan
         progress = 1 + number(self.surplus) / bottom / number(self.span)
         return Goal("", shape=self.shape).degree_at(progress) if progress > -FEASIBLE else progress
@@ -94,7 +100,7 @@ class LevelLoop:
             if side.lattice is None:
                 found.append(room / number(block.weight[side.name]))
             else:
-                found.append(number(block.gain) if room >= -ROUNDED else _UNREACHED)
+                found.append(number(block.gain) if room >= -ROUNDED else UNREACHED)
         return min(found, default=math.inf)
 
     def aim(self, level: float, near_plan: bool) -> None:
@@ -169,7 +175,7 @@ def write_level_problem(draft: Draft, written: GoalBlock) -> LevelLoop:
                 if block.component("reached") is None:
                     block.reached = pyo.Var(domain=pyo.Binary)
                     block.gain = pyo.Param(mutable=True, initialize=1.0)
-                    most = _UNREACHED + (block.gain - _UNREACHED) * block.reached
+                    most = UNREACHED + (block.gain - UNREACHED) * block.reached
                     block.in_reach = pyo.Constraint(expr=block.surplus <= most)
                 slack = missing + block.weight[side.name] * (1 - block.reached)
             written.require(side, slack, number(side.span) * size)

@@ -13,7 +13,7 @@ from pyomo_fuzzyfrac.numeric.forms import Form, Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
 from pyomo_fuzzyfrac.numeric.scaling import middle_divisors, power_of_ten
 from pyomo_fuzzyfrac.reading.records import LOWER_SIDE, UPPER_SIDE, RowRecord
-from pyomo_fuzzyfrac.tolerances import LOOSEST, RESOLVED, STRIDE
+from pyomo_fuzzyfrac.tolerances import LARGEST_COEFFICIENT, LOOSEST, STRIDE, WIDE
 from pyomo_fuzzyfrac.transformations.draft import Draft
 
 AT_MOST, EQUAL, AT_LEAST = -1, 0, 1
@@ -43,7 +43,7 @@ def relation_of(body: Any, sense: int) -> Any:
 def tidy_divisor(sizes: Vector) -> float:
     """1 for terms of an everyday size, so that they stay as written; else a power of ten."""
     sizes = sizes[sizes > 0]
-    if not sizes.size or (sizes.min() >= 1 / STRIDE and 0.1 <= sizes.max() <= RESOLVED / 10):
+    if not sizes.size or (sizes.min() >= 1 / STRIDE and 0.1 <= sizes.max() <= WIDE):
         return 1
     return float(middle_divisors(sizes.min(keepdims=True), sizes.max(keepdims=True))[0])
 
@@ -71,7 +71,9 @@ def objective_factor(rates: Iterable[Form]) -> float:
     largest = max(float(each.max()) for each in effects)
     if least >= LOOSEST:
         return 1.0
-    return float(power_of_ten(np.array([max(min(0.1 / least, RESOLVED * STRIDE / largest), 1)]))[0])
+    return float(
+        power_of_ten(np.array([max(min(0.1 / least, LARGEST_COEFFICIENT / largest), 1)]))[0]
+    )
 
 
 def linearize_ratio_rows(

@@ -22,7 +22,7 @@ from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
 from pyomo_fuzzyfrac.numeric.scaling import power_of_ten
 from pyomo_fuzzyfrac.reading.affine import Affine, equals
 from pyomo_fuzzyfrac.reading.coefficients import number
-from pyomo_fuzzyfrac.tolerances import NOISE, RESOLVED, ROUNDED, STRIDE, WIDEST_ROW
+from pyomo_fuzzyfrac.tolerances import NOISE, ROUNDED, STRIDE, UNUSABLE_M, WIDEST_ROW
 from pyomo_fuzzyfrac.transformations.big_ms import BigMs
 from pyomo_fuzzyfrac.transformations.draft import Draft
 from pyomo_fuzzyfrac.transformations.rows import (
@@ -39,7 +39,7 @@ SMALLEST_COST = 0.02
 #: The widest range that binary digits hold within a solver's integer tolerance.
 _WIDEST_INTEGER = 2**17
 #: A bound this far beyond its row's terms is left out if the other rows imply it.
-_REMOTE = 10 * RESOLVED
+_REMOTE = UNUSABLE_M
 
 
 @dataclass(eq=False)

@@ -19,10 +19,7 @@ from pyomo_fuzzyfrac.searching.efficiency import restore
 from pyomo_fuzzyfrac.searching.optimizing import maximize, maximize_in_order
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.solvers.backend import Backend
-from pyomo_fuzzyfrac.tolerances import RESOLVED, ROUNDED
-
-#: The largest whole objective in which the solvers still tell neighbouring values apart.
-_LARGEST_MERGED = 8 * RESOLVED
+from pyomo_fuzzyfrac.tolerances import ASKED_GAIN, INTEGER, MOST_VALUES
 
 
 def front_criteria(problem: Problem) -> list[Criterion]:
@@ -159,8 +156,8 @@ def _beating(region: Polyhedron, criterion: Criterion, level: float, x: Vector) 
         else:
             gain = 0.0
         if form.kinks:  # Each is a continuous helper, whose tolerance must not pass for a gain.
-            gain = gain or 10 * ROUNDED * sum(region.size_at(f, x) for f in (form, *form.kinks))
-        gain = max(gain or region.resolution(form, x), 6 * form.rounding(x)) or 1.0
+            gain = gain or INTEGER * sum(region.size_at(f, x) for f in (form, *form.kinks))
+        gain = max(gain or region.resolution(form, x), form.rounding(x, ASKED_GAIN)) or 1.0
         rows.append(Row(form, gain / 2, resolution=gain / 2))
     return rows
 
@@ -193,6 +190,6 @@ def _merged(region: Polyhedron, criteria: Sequence[Criterion], probe: Probe) -> 
         spans.append((max(lowest, level), min(highest, ideal)))
     first, reach = counts.pop(probe.primary), max(map(abs, spans.pop(probe.primary)))
     weight = sum(max(highest - lowest, 0) for lowest, highest in spans) + 1.5
-    if not weight * (reach + 1) <= _LARGEST_MERGED:
+    if not weight * (reach + 1) <= MOST_VALUES:
         return None
     return Ratio(first * math.floor(weight) + total(counts))

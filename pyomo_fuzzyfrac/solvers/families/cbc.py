@@ -8,9 +8,9 @@ from pyomo.contrib.appsi import base as appsi
 
 from pyomo_fuzzyfrac.numeric.query import Gap
 from pyomo_fuzzyfrac.solvers.families.base import Family, Options, Request, Verdict
-from pyomo_fuzzyfrac.tolerances import FEASIBLE, NOISE
+from pyomo_fuzzyfrac.tolerances import FEASIBLE, FINE_INTEGER, NOISE
 
-_FINE = {"increment": FEASIBLE, "integerTolerance": 10 * NOISE}
+_FINE = {"increment": FEASIBLE, "integerTolerance": FINE_INTEGER}
 
 
 class Cbc(Family):

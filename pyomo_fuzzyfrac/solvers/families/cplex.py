@@ -8,9 +8,9 @@ from pyomo.contrib.appsi import base as appsi
 from pyomo.opt.solver import SystemCallSolver
 
 from pyomo_fuzzyfrac.solvers.families.base import Family
-from pyomo_fuzzyfrac.tolerances import NOISE
+from pyomo_fuzzyfrac.tolerances import FINE_INTEGER, NOISE
 
-_FINE = {"simplex_tolerances_feasibility": NOISE, "mip_tolerances_integrality": 10 * NOISE}
+_FINE = {"simplex_tolerances_feasibility": NOISE, "mip_tolerances_integrality": FINE_INTEGER}
 #: Its statuses for an LP and for a MILP, with and without a point, that the user aborted.
 _ABORTED = (13, 113, 114)
 

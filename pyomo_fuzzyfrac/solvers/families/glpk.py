@@ -6,7 +6,7 @@ import math
 from typing import Any
 
 from pyomo_fuzzyfrac.solvers.families.base import Family, Options, Request, Verdict
-from pyomo_fuzzyfrac.tolerances import FEASIBLE
+from pyomo_fuzzyfrac.tolerances import TWO_PLANS
 
 #: Coefficients.
 _SMALL = 2000
@@ -24,7 +24,7 @@ class Glpk(Family):
     mip_attempts = ({"nointopt": "", "nopresol": ""}, {})
     silence = {}
     # It prunes a node that is within 1e-7 of the incumbent, and has no option for that.
-    precision = 2 * FEASIBLE
+    precision = TWO_PLANS
     gap_options = ("mipgap",)
     value_options = "objbnd|max"
     time_options = ("tmlim",)

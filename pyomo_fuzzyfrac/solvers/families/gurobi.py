@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 from pyomo_fuzzyfrac.solvers.families.base import Family
-from pyomo_fuzzyfrac.tolerances import NOISE
+from pyomo_fuzzyfrac.tolerances import FINE_INTEGER, NOISE
 
-_FINE = {"FeasibilityTol": NOISE, "IntFeasTol": 10 * NOISE}
+_FINE = {"FeasibilityTol": NOISE, "IntFeasTol": FINE_INTEGER}
 
 
 class Gurobi(Family):

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 from pyomo_fuzzyfrac.solvers.families.base import Family, Options, Request, Verdict
-from pyomo_fuzzyfrac.tolerances import FEASIBLE, NOISE
+from pyomo_fuzzyfrac.tolerances import FEASIBLE, FINE_INTEGER, NOISE
 
-_FINE = {"feastol": NOISE, "miptol": 10 * NOISE}
+_FINE = {"feastol": NOISE, "miptol": FINE_INTEGER}
 # Left to itself, it takes only a plan that beats the last one by a share of 1e-4.
 _ANY_GAIN = {"miprelcutoff": 0.0, "mipaddcutoff": -FEASIBLE}
 
