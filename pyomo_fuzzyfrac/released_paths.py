@@ -8,6 +8,7 @@ from types import ModuleType
 
 from pyomo_fuzzyfrac.api import call, loading
 from pyomo_fuzzyfrac.searching.endings import Infeasible, MethodResult
+from pyomo_fuzzyfrac.transformations import level_loop, tangents
 
 #: By released module: the present ones that hold its names.
 _MOVED = {
@@ -39,6 +40,7 @@ for _old, _homes in _MOVED.items():
         vars(_module).update(each for each in _names if not each[0].startswith("__"))
 
 vars(call)["Loader"] = loading.Loader
+vars(level_loop)["Tangents"] = tangents.Tangents
 vars(sys.modules[f"{__package__}.solving.outcome"]).update(
     Outcome=MethodResult, infeasible=lambda search, limits=(): Infeasible(limits)
 )

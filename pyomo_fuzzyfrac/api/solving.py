@@ -38,7 +38,7 @@ from pyomo_fuzzyfrac.reporting.result import Result
 from pyomo_fuzzyfrac.searching.endings import MethodResult, NoPlan
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.transformations.advancing import advance
-from pyomo_fuzzyfrac.transformations.level_loop import LevelLoop
+from pyomo_fuzzyfrac.transformations.loops import LevelMoving
 from pyomo_fuzzyfrac.transformations.recovering import (
     duals_of_originals,
     import_suffix,
@@ -101,7 +101,7 @@ def solve_call(
     call: Call, method: Any, warmstart: bool, wants_duals: bool
 ) -> tuple[Result, dict[str, Any]]:
     """The result, and if it has a plan, the (component, value) pairs for each of the SUFFIXES."""
-    loop = next((step.loop for step in call.steps if isinstance(step.loop, LevelLoop)), None)
+    loop = next((step.loop for step in call.steps if isinstance(step.loop, LevelMoving)), None)
     if loop is None:
         return _solve_once(call, method, warmstart, wants_duals)
     # It ends as the loop of `advance` does.
@@ -110,7 +110,8 @@ def solve_call(
         if result.status is not Status.optimal:
             return result, found
         if not advance(call.model):
-            return replace(result, value=loop.iteration.low, bound=loop.iteration.high), found
+            value, bound = loop.bracket
+            return replace(result, value=value, bound=bound), found
 
 
 def _solve_once(

@@ -18,7 +18,7 @@ from pyomo_fuzzyfrac.reading.reader import read, require_concrete
 from pyomo_fuzzyfrac.searching.endings import NoPlan
 from pyomo_fuzzyfrac.solvers.backend import Backend
 from pyomo_fuzzyfrac.transformations.draft import Draft
-from pyomo_fuzzyfrac.transformations.level_loop import LevelLoop
+from pyomo_fuzzyfrac.transformations.loops import LevelMoving
 from pyomo_fuzzyfrac.transformations.staleness import require_whole, take_note
 
 _NAMED = (pyo.Objective, pyo.Constraint)
@@ -94,7 +94,7 @@ class Rewrite(Transformation):
             logger.warning("'fuzzyfrac.%s' is approximate: %s", self.NAME, caveat)
         for warning in draft.warnings:
             logger.warning("After 'fuzzyfrac.%s', %s", self.NAME, warning)
-        if isinstance(draft.step.loop, LevelLoop):
+        if isinstance(draft.step.loop, LevelMoving):
             logger.warning(
                 "'fuzzyfrac.%s' needs a loop here: after each solve call ff.advance(model), and "
                 "solve again while it is True.",

@@ -1,11 +1,4 @@
-"""The level problem as a Pyomo block, whose mutable Params `advance` moves between solves.
-
-    maximise  surplus   subject to   N − value(progress)·D ≥ weight·surplus   for every goal
-
-`progress` is what the goal needs for the trial degree `level`, which is in reach if surplus ≥ 0.
-A goal with few degrees has no surplus of its own. It reaches its rounded value outright if the
-binary `reached` is 1, and only then can the surplus rise, by no more than that value's `gain`.
-"""
+"""Moves the level of a max-min block on, by the iteration that `ff.solve` uses too."""
 
 from __future__ import annotations
 
@@ -14,30 +7,33 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
 
+from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.formulating.auditing import present_point
+from pyomo_fuzzyfrac.formulating.formulation import Formulation
 from pyomo_fuzzyfrac.fuzzy.memberships import Membership
-from pyomo_fuzzyfrac.numeric.criteria import Goal, Ratio, Side, inverse_slope
+from pyomo_fuzzyfrac.numeric.criteria import Goal, Least, Ratio, Side, inverse_slope
 from pyomo_fuzzyfrac.numeric.forms import Form
-from pyomo_fuzzyfrac.numeric.lattice import has_few_degrees, next_progress
+from pyomo_fuzzyfrac.numeric.lattice import next_progress
+from pyomo_fuzzyfrac.provenance import Step
 from pyomo_fuzzyfrac.reading.affine import Affine
 from pyomo_fuzzyfrac.reading.coefficients import number
+from pyomo_fuzzyfrac.reading.reader import read
+from pyomo_fuzzyfrac.searching.attainment import settle
+from pyomo_fuzzyfrac.searching.endings import no_maximum
 from pyomo_fuzzyfrac.searching.level_problem import LevelIteration
+from pyomo_fuzzyfrac.searching.payoff import aspirations
+from pyomo_fuzzyfrac.searching.search import Search
+from pyomo_fuzzyfrac.solvers.backend import Backend
 from pyomo_fuzzyfrac.tolerances import (
     FEASIBLE,
     LOOSEST,
     NOISE,
     RESOLVED,
     ROUNDED,
-    STRIDE,
     UNREACHED,
 )
-from pyomo_fuzzyfrac.transformations.draft import Draft
-from pyomo_fuzzyfrac.transformations.goals import GoalBlock, GoalSide
-from pyomo_fuzzyfrac.transformations.rows import divisor_for, tidy_divisor
-
-#: The cap on the surplus, which only keeps the problem bounded.
-_MOST_SURPLUS = 100
+from pyomo_fuzzyfrac.transformations.loops import NO_SOLUTION, NOT_SEEN, LevelMoving
 
 
 @dataclass(eq=False)
@@ -74,21 +70,59 @@ class LoopSide:
 
 
 @dataclass(eq=False)
-class LevelLoop:
-    """The state of the loop. It is cloned and pickled with the model."""
+class LevelLoop(LevelMoving):
+    """The loop of the block that `level_block.py` writes."""
 
-    block: Any
     sides: list[LoopSide]
     #: The target and the span of each objective, by name.
     ranges: dict[str, tuple[Any, Any]]
     iteration: LevelIteration = field(default_factory=lambda: LevelIteration(FEASIBLE))
-    #: Each variable of the model with its value at the best plan so far.
-    best: list[tuple[Any, Any]] = field(default_factory=list)
-    has_ended: bool = False
-    #: The best plans that a later solve fell short of, as it does after a new constraint.
-    lost: set[tuple[float, ...]] = field(default_factory=set)
     #: The surplus of the solve before.
     last_surplus: float | None = None
+
+    @property
+    def bracket(self) -> tuple[float, float]:
+        return self.iteration.low, self.iteration.high
+
+    def _require_new_solution(self) -> None:
+        surplus = self.block.surplus.value
+        if surplus is None:
+            raise ModelError(NO_SOLUTION)
+        is_repeated = math.isclose(surplus, self.last_surplus or math.nan, rel_tol=ROUNDED)
+        if is_repeated and surplus > self.allowed_surplus() + ROUNDED:
+            raise ModelError(NOT_SEEN)
+        self.last_surplus = surplus
+
+    def _falls_short(self) -> bool:
+        # The best plan so far has a surplus near zero, unless the level lies far above it.
+        return self.block.surplus.value < -LOOSEST and not self.iteration.is_bisecting
+
+    def _start_again(self) -> None:
+        super()._start_again()
+        self.iteration = LevelIteration(FEASIBLE)
+
+    def _learn(self) -> tuple[bool, bool]:
+        degrees = [side.degree() for side in self.sides]
+        value = -math.inf if any(map(math.isnan, degrees)) else min(degrees, default=1.0)
+        if value >= 0 or self.best:
+            return self.iteration.learn(value, 1.0), self.iteration.is_done
+        if number(self.block.level) == 0:
+            worst = next(side.name for side, degree in zip(self.sides, degrees) if not degree >= 0)
+            raise ModelError(
+                f"The limits of the goals cannot all be met: '{worst}' stays beyond its own. "
+                "Loosen a limit or a constraint. ff.solve on the original model names what "
+                "conflicts."
+            )
+        return False, False
+
+    def _move_on(self, is_at_best: bool) -> None:
+        self.aim(self.iteration.level, near_plan=is_at_best and not self.iteration.is_bisecting)
+        self.block.surplus.value = None
+
+    def _finish(self, model: Any, step: Step) -> None:
+        _require_attained(model, step)
+        self.block.satisfaction = self.iteration.low
+        self.aim(min(self.iteration.level, 1.0), near_plan=True)
 
     def allowed_surplus(self) -> float:
         """The most that the rows, at their present Params, allow at the variables' values."""
@@ -124,90 +158,19 @@ class LevelLoop:
             block.gain = max(min(gains), LOOSEST)
 
 
-def _lattice(written: GoalBlock, side: GoalSide) -> tuple[Affine, float] | None:
-    if side.quotient.denominator is not None:
-        return None
-    region, span = written.formulation.problem.region, number(side.span)
-    form = written.formulation.columns.form(side.surplus, side.record)
-    least = form.extremes(*region.box)[0]
-    is_coarse = has_few_degrees(region, Side(Ratio(form), -span, 0.0))
-    # `reached` switches the row off, which must take no big M.
-    return (side.surplus, least) if is_coarse and -least < STRIDE * (form.step or 0) else None
-
-
-def write_level_problem(draft: Draft, written: GoalBlock) -> LevelLoop:
-    """Write the block, aimed at degree 0."""
-    block, formulation = draft.block, written.formulation
-    region, sides = formulation.problem.region, []
-    names = [side.name for goal in written.goals for side in goal.sides if not side.is_hard]
-    block.level, block.satisfaction = (pyo.Param(mutable=True, initialize=0.0) for _ in range(2))
-    block.progress, block.weight = (
-        pyo.Param(names, mutable=True, initialize=1.0) for _ in range(2)
+def _require_attained(model: Any, step: Step) -> None:
+    backend = Backend(step.options.get("solver", "highs"))
+    formulation = Formulation(read(model, before=step), backend)
+    search, ranges = Search(formulation.problem, backend), {}
+    for objective in formulation.problem.objectives:
+        if objective.name in step.loop.ranges:
+            target, span = map(number, step.loop.ranges[objective.name])
+            ranges[objective] = objective.sign * target, objective.sign * target - span
+    aspired, region = aspirations(search, ranges), search.region
+    x = present_point(
+        formulation,
+        region.scale.clip(region.lower, region.upper)[: len(formulation.columns.variables)],
     )
-    block.surplus = pyo.Var(bounds=(None, _MOST_SURPLUS))
-    block.denominator = pyo.Var(pyo.Any, dense=False)
-    rates = []
-    for goal in written.goals:
-        for side in goal.sides:
-            if side.is_hard:
-                written.require(side)
-                continue
-            bottom, size, typical = 1, 1.0, 1.0
-            if side.quotient.denominator is not None:
-                # With a variable for the denominator, only two coefficients of a row are mutable.
-                form = formulation.columns.form(side.quotient.denominator, side.record)
-                typical = form.magnitude(region.scale)
-                unit = tidy_divisor(region.terms(form)) if form.columns.size else 1
-                bottom, size = unit * block.denominator[side.name], unit
-                factor = 1 / divisor_for(form * (1 / unit), region, 1.0)
-                whole = side.quotient.denominator.times(factor / unit).expression()
-                definition = factor * block.denominator[side.name] == whole
-                draft.add_row(side.name, definition, "denominator_row")
-                if formulation.problem.floor(form) <= 0:
-                    clear = (
-                        block.denominator[side.name]
-                        >= typical / unit / STRIDE / _MOST_SURPLUS * block.surplus
-                    )
-                    draft.add_row(side.name, clear, "above_zero")
-            missing = side.span * (1 - block.progress[side.name]) * bottom
-            slack = missing - block.weight[side.name] * block.surplus
-            if (lattice := _lattice(written, side)) is not None:
-                if block.component("reached") is None:
-                    block.reached = pyo.Var(domain=pyo.Binary)
-                    block.gain = pyo.Param(mutable=True, initialize=1.0)
-                    most = UNREACHED + (block.gain - UNREACHED) * block.reached
-                    block.in_reach = pyo.Constraint(expr=block.surplus <= most)
-                slack = missing + block.weight[side.name] * (1 - block.reached)
-            written.require(side, slack, number(side.span) * size)
-            denominator = side.quotient.denominator.expression() if side.quotient.denominator else 1
-            shape = goal.preference.membership
-            sides.append(
-                LoopSide(
-                    side.name,
-                    shape,
-                    side.surplus.expression(),
-                    denominator,
-                    side.span,
-                    typical,
-                    lattice,
-                )
-            )
-            rates.append((side, 1 / (number(side.span) * typical)))
-    written.write_objective(block.surplus, pyo.maximize, rates)
-    objectives = {record.name for record in draft.reading.objectives}
-    ranges = {
-        g.name: (g.sides[0].target, g.sides[0].span) for g in written.goals if g.name in objectives
-    }
-    loop = LevelLoop(block, sides, ranges)
-    loop.aim(0.0, near_plan=False)
-    return loop
-
-
-@dataclass(eq=False)
-class Tangents:
-    """The curved shapes that a block stands in for by tangents, each with its goal's progress."""
-
-    block: Any
-    curves: list[tuple[str, Membership, Any]]
-    #: The satisfaction of the solve before.
-    last: float | None = None
+    settled = settle(search, Least(aspired.goals), aspired.held, x)
+    if settled.x is None:
+        raise ModelError(str(no_maximum("The least degree", settled)))

@@ -10,7 +10,8 @@ from pyomo_fuzzyfrac.fuzzy.memberships import Exponential, Linear
 from pyomo_fuzzyfrac.transformations.base import Rewrite
 from pyomo_fuzzyfrac.transformations.draft import Draft
 from pyomo_fuzzyfrac.transformations.goals import GoalBlock
-from pyomo_fuzzyfrac.transformations.level_loop import Tangents, write_level_problem
+from pyomo_fuzzyfrac.transformations.level_block import write_level_problem
+from pyomo_fuzzyfrac.transformations.tangents import Tangents
 
 
 @pyo.TransformationFactory.register("fuzzyfrac.max_min", doc="Maximise the least degree.")
