@@ -67,6 +67,14 @@ LOOSEST = round(STRIDE * FEASIBLE, 12)
 VANISHING = 10 * NOISE
 #: Share of a typical term. Plans with a smaller denominator count as lying at its zero.
 VANISHED = 2 * VANISHING
+#: Factor. How many times its estimated noise a solver's value may be off.
+MOST_NOISE = 100.0
+#: Factor. How fast the slack of a held row grows: 0.01, 1 and 100 times its noise.
+ROW_SLACK_GROWTH = MOST_NOISE
+#: Factor. The same for a level on an asymptote. Its slack can hide a gain, so it grows slowly.
+LEVEL_SLACK_GROWTH = 10.0
+#: Factor. How much finer than the least gain that counts a MILP solver's claim is checked.
+CLAIM_FINENESS = 5.0
 
 # How close a search comes.
 
@@ -134,6 +142,11 @@ def is_rounding(error: Any, size: Any = 1.0) -> Any:
 def is_tolerated(miss: Any, size: Any = 1.0) -> Any:
     """Whether a plan from outside may miss a value of this size by so much."""
     return miss <= INTEGER * size
+
+
+def halfway(step: Any) -> Any:
+    """The gain that tells a value from the next, a step higher, whichever way both are rounded."""
+    return step / 2
 
 
 def dwarfs(large: Any, small: Any) -> Any:
