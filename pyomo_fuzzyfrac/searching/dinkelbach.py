@@ -7,6 +7,7 @@ from bisect import bisect
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from enum import Enum, auto
 
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.numeric.criteria import Ratio, reaching
@@ -15,8 +16,9 @@ from pyomo_fuzzyfrac.numeric.query import INFEASIBLE, NO_GAP, UNBOUNDED, Gap, Qu
 from pyomo_fuzzyfrac.numeric.rows import Row, receding
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.search import Search
+from pyomo_fuzzyfrac.searching.slack import Slack
 from pyomo_fuzzyfrac.solvers.backend import Imprecise, Stopped, Unsettled
-from pyomo_fuzzyfrac.tolerances import FEASIBLE, LOOSEST, NOISE, STRIDE, TINY
+from pyomo_fuzzyfrac.tolerances import FEASIBLE, LEVEL_SLACK_GROWTH, LOOSEST, NOISE, STRIDE, TINY
 
 _MOST_STEPS = 200
 
@@ -43,11 +45,11 @@ def maximize_ratio(
 
     # The best point is in the piece above the highest pivot that can be exceeded.
     plain = ratio.pieces[bisect(ratio.pivots, False, key=is_exceeded)]
-    iteration = _Iteration(search, plain, ratio, rows, start)
+    iteration = _Iteration(search, plain, ratio, rows, start, on_step)
     is_watched = search.gap or ratio is search.incumbent.criterion
     if search.region.has_integers and not plain.is_linear and is_watched:
         iteration.begin_at(_relaxed(search, plain, rows))
-    return iteration.run(on_step)
+    return iteration.run()
 
 
 def _relaxed(search: Search, ratio: Ratio, rows: Sequence[Row]) -> Solution:
@@ -86,163 +88,138 @@ def ceiling(search: Search, ratio: Ratio) -> float:
     return max(bounds)
 
 
+class _Level(Enum):
+    """What is known of the level θ. A point makes it REACHED, and a ray APPROACHED."""
+
+    #: It may lie above the maximum, so the next point or ray replaces it, even by a lower one.
+    GUESSED = auto()
+    #: The ratio has this value at the latest point.
+    REACHED = auto()
+    #: The ratio tends to it along a ray, as x / (x + 1) tends to 1.
+    APPROACHED = auto()
+
+
 class _Iteration:
-    """Raises the level θ until max N − θ·D is zero."""
+    """Raises the level θ until max N − θ·D is zero. `ratio` is the piece of `owner` to maximise."""
 
     def __init__(
-        self, search: Search, ratio: Ratio, owner: Ratio, rows: Sequence[Row], start: Vector | None
+        self,
+        search: Search,
+        ratio: Ratio,
+        owner: Ratio,
+        rows: Sequence[Row],
+        start: Vector | None,
+        on_step: Callable[[float], None],
     ) -> None:
         self.search, self.ratio, self.owner, self.rows = search, ratio, owner, rows
-        self.witness, self._is_exact = start, False
-        #: A point at which the level is reached. None while it is a guess or a ray's asymptote.
-        self.x = start
-        self.is_guess = start is None
-        self.level = self._guess() if start is None else ratio.value(start)
-        self.nudge = 0.0
-        #: The least upper bound that is proven, and a point that shows the denominator's size.
-        self.bound, self.near = math.inf, start
+        self.on_step = on_step
+        #: The latest point that set the level. It meets the rows, whatever the state.
+        self.witness = start
+        if start is None:
+            self._move(_Level.GUESSED, self._guess())
+        else:
+            self._move(_Level.REACHED, ratio.value(start))
+        #: The least upper bound that is proven.
+        self.bound = math.inf
+        #: For an accepted gap: whether steps may use it, and a point that shows the size of D.
+        self._steps_use_gap, self._sample = True, start
         self._largest_denominator = max(ratio.denominator.extremes(*search.region.box)[1], TINY)
+
+    def _move(self, state: _Level, level: float) -> None:
+        self.state, self.level, self.slack = state, level, Slack(LEVEL_SLACK_GROWTH)
+
+    @property
+    def x(self) -> Vector | None:
+        """The point at which the level is reached, if it is."""
+        return self.witness if self.state is _Level.REACHED else None
 
     def begin_at(self, relaxed: Solution) -> None:
         """Take the relaxation's optimum as a bound, and as the guess."""
-        if relaxed.x is not None:
-            self._tighten(relaxed.bound + abs(relaxed.bound) * NOISE)
-            if self.search.gap:
-                self._measure_denominator()
-            if self.is_guess:
-                self.level, self.near = relaxed.bound, relaxed.x
+        if relaxed.x is None:
+            return
+        self._tighten(relaxed.bound + abs(relaxed.bound) * NOISE)
+        if self.search.gap:
+            # max N − θ·D = −e proves the bound θ − e / max D, so a lower max D proves more.
+            with suppress(Imprecise):
+                relaxation = self.search.linear_solver.relaxation
+                largest = relaxation.maximize(Query(self.ratio.denominator)).bound * (1 + FEASIBLE)
+                self._largest_denominator = min(self._largest_denominator, largest)
+        if self.state is _Level.GUESSED:
+            self.level, self._sample = relaxed.bound, relaxed.x
 
-    def _measure_denominator(self) -> None:
-        """The closer the denominator's bound, the more a step within a gap proves."""
-        with suppress(Imprecise):
-            relaxation = self.search.linear_solver.relaxation
-            largest = relaxation.maximize(Query(self.ratio.denominator)).bound * (1 + FEASIBLE)
-            self._largest_denominator = min(self._largest_denominator, largest)
-
-    def _tighten(self, bound: float) -> None:
-        self.bound = min(self.bound, bound)
-        self.search.incumbent.tighten(self.owner, bound)
-
-    @property
-    def _allowed(self) -> float:
-        """How far above the level the bound may stay."""
-        return self.search.gap * abs(self.level)
-
-    def _guess(self) -> float:
-        if self.ratio.is_linear:
-            return 0.0
-        region = self.search.region
-        typical = region.scale.clip(*region.box)
-        guess = self.ratio.value(typical)
-        return guess if math.isfinite(guess) else 0.0
-
-    def _noise(self, x: Vector) -> float:
-        """Rounding noise in N − θ·D at `x`."""
-        region, ratio = self.search.region, self.ratio
-        return region.noise(ratio.numerator, x) + abs(self.level) * region.noise(
-            ratio.denominator, x
-        )
-
-    def run(self, on_step: Callable[[float], None]) -> Solution:
-        ratio = self.ratio
+    def run(self) -> Solution:
+        """Each step finds a point or a ray, which moves the level or ends the iteration."""
         for _ in range(_MOST_STEPS):
-            asked_gap = self._gap()
-            answer = self._step(asked_gap)
+            gap = self._gap()
+            answer = self._step(gap)
             if answer.status is Status.infeasible:
                 return INFEASIBLE
             if answer.x is None:
-                if not self._rise_to_asymptote():
-                    return UNBOUNDED
-                on_step(self.level)
-                continue
-            y, noise = answer.x, self._noise(answer.x)
-            if ratio.changes and self.x is not None and self.search.is_valid(self.x):
-                # At a kink the steps alone converge slowly.
-                y = max(y, self.search.best_between(ratio.value, self.x, y), key=ratio.value)
-            gain = ratio.excess(self.level)(y)
-            if any(known.form is ratio.denominator for known in self.search.vanishing(y)):
-                # Near y the ratio is as large as one likes, or else no point beats the level.
-                return UNBOUNDED if gain > noise else self._finish(y, gain >= -noise)
-            least = (
-                noise if self.search.region.is_whole(ratio.excess(self.level)) else noise / STRIDE
-            )
-            rises = gain > least and ratio.value(y) > self.level
-            improves = self.is_guess or not answer.is_proven or rises
-            if improves or (gain >= -least and (self.x is None or self.search.is_valid(y))):
-                self.x, self.level, self.is_guess, self.nudge = y, ratio.value(y), False, 0.0
-                self.witness = y
-            on_step(self.level)
-            if self.search.gap and self.x is not None and self.search.is_valid(self.x):
-                if ratio.is_linear or self.bound <= self.level + self._allowed:
-                    is_open = self.bound > self.level + noise / ratio.denominator(self.x)
-                    self.search.backend.has_open_gap |= is_open
-                    return Solution(Status.optimal, self.x, self.bound if is_open else self.level)
-                if not improves and asked_gap:
-                    self._is_exact = True  # The gap left the step's sign open.
-                    continue
-            if ratio.is_linear or not improves:
-                return self._finish(y, gain >= -noise)
+                ending = self._follow_ray()
+            else:
+                ending = self._follow_point(answer.x, answer.is_proven, gap)
+            if ending is not None:
+                return ending
         raise self.search.linear_solver.unsettled("keeps Dinkelbach's iteration from settling")
 
-    def _gap(self) -> Gap:
-        """The gap on N − θ·D that leaves the accepted one on the ratio."""
-        if self.ratio.is_linear:
-            return Gap(self.search.gap)
-        near = self.near if self.x is None else self.x
-        if near is None or self._is_exact or not self._allowed:
-            return NO_GAP
-        # Any relative gap under 1 settles the sign of the step.
-        return Gap(0.3, 0.95 * self._allowed * self.ratio.denominator(near))
-
     def _step(self, gap: Gap) -> Solution:
-        level = self.level + self.nudge
-        if gap and self.x is not None and not self.ratio.is_linear:
-            level += (1 - LOOSEST) * self._allowed  # If nothing reaches this, it is the bound.
-        elif gap and self.ratio.is_linear:
-            level = 0.0  # The gap is relative to the objective itself.
-        excess = self.ratio.excess(level)
+        """Maximise N − θ·D, and note the bound that this proves."""
+        ratio, x, level = self.ratio, self.x, self.level + self.slack.amount
+        # The least gain that the solver must not miss, and one that needs no proof of being best.
+        resolution, enough = 0.0, math.inf
+        if ratio.is_linear:
+            level = 0.0 if gap else level  # The gap is relative to the objective itself.
+        elif self.state is _Level.GUESSED:
+            enough = -math.inf
+        elif x is not None:
+            resolution, enough = ratio.resolution(self.search.region, x), STRIDE * self._noise(x)
+            if gap:
+                level += (1 - LOOSEST) * self._allowed  # If nothing reaches this, it is the bound.
+        query = Query(ratio.excess(level), self.rows, resolution=resolution, gap=gap)
         try:
-            query = Query(excess, self.rows, resolution=self._resolution(), gap=gap)
-            answer = self.search.solve(query, self.witness, self._enough())
+            answer = self.search.solve(query, self.witness, enough)
         except Stopped as stop:
             self._note_bound(level, stop.bound)
             raise
         except Unsettled:
-            if self.x is not None or self.is_guess:
+            if self.state is not _Level.APPROACHED:
                 raise
-            return Solution(Status.unbounded)  # At an asymptote the solver is on a knife's edge.
+            return UNBOUNDED  # N − θ·D is flat along the ray, so rounding can tip it either way.
         if answer.x is not None and answer.is_proven:
             self._note_bound(level, answer.bound)
         return answer
 
-    def _resolution(self) -> float:
-        """The least gain that the step must not miss, if its objective does not show that."""
-        if self.ratio.is_linear:
-            return 0.0
-        return 0.0 if self.x is None else self.ratio.resolution(self.search.region, self.x)
+    def _follow_point(self, y: Vector, is_best: bool, gap: Gap) -> Solution | None:
+        """Move to the step's point unless it is worse. Gives the result, if that ends it."""
+        search, ratio, noise = self.search, self.ratio, self._noise(y)
+        if ratio.changes and self.x is not None and search.is_valid(self.x):
+            # The optimum may be on a kink between two vertices, which steps only zigzag towards.
+            y = max(y, search.best_between(ratio.value, self.x, y), key=ratio.value)
+        excess = ratio.excess(self.level)
+        gain = excess(y)
+        if any(known.form is ratio.denominator for known in search.vanishing(y)):
+            # D is 0 at y. If N is positive the ratio has no bound, and else nothing beats θ.
+            return UNBOUNDED if gain > noise else self._finish(y, gain >= -noise)
+        least = noise if search.region.is_whole(excess) else noise / STRIDE
+        rises = gain > least and ratio.value(y) > self.level
+        goes_on = rises or self.state is _Level.GUESSED or not is_best
+        if goes_on or (gain >= -least and (self.x is None or search.is_valid(y))):
+            self.witness = y
+            self._move(_Level.REACHED, ratio.value(y))
+        self.on_step(self.level)
+        if search.gap and self.x is not None and search.is_valid(self.x):
+            if ratio.is_linear or self.bound <= self.level + self._allowed:
+                return self._finish_within_gap(self.x, noise)
+            if gap and not goes_on:
+                self._steps_use_gap = False  # The gap may have hidden a better point.
+                return None
+        return None if goes_on and not ratio.is_linear else self._finish(y, gain >= -noise)
 
-    def _enough(self) -> float:
-        """A gain that makes a point the next iterate, whether or not it is the best one."""
-        if self.ratio.is_linear:
-            return math.inf
-        if self.is_guess:
-            return -math.inf
-        return math.inf if self.x is None else STRIDE * self._noise(self.x)
-
-    def _note_bound(self, level: float, greatest_excess: float) -> None:
-        floor = self.search.problem.floor(self.ratio.denominator)
-        if greatest_excess <= 0 and self.ratio.changes:
-            self._tighten(level)
-        elif greatest_excess <= 0:
-            self._tighten(level + greatest_excess / self._largest_denominator)
-        elif floor > 0:
-            self._tighten(level + greatest_excess / floor)
-
-    def _rise_to_asymptote(self) -> bool:
-        """After an unbounded step, move to the best value along any ray. False if infinite."""
+    def _follow_ray(self) -> Solution | None:
+        """After an unbounded step, move to the best asymptote of any ray, if that is finite."""
         ratio, region = self.ratio, self.search.region
         if ratio.is_linear:
-            return False
+            return UNBOUNDED
         if ratio.changes or any(row.form.kinks for row in self.rows):
             raise ModelError(
                 "The worst case of a ratio whose two parts share fuzzy numbers needs a bounded "
@@ -253,16 +230,14 @@ class _Iteration:
         rows = [*receding(self.rows), Row(bottom, size, size)]
         ray = self.search.linear_solver.cone.maximize(Query(top, rows)).x
         if ray is None:
-            return False
-        asymptote = top(ray) / bottom(ray)
-        rounding = self._noise(ray) / size
-        if self.is_guess or asymptote > self.level + rounding / STRIDE:
-            self.x, self.level, self.is_guess, self.nudge = None, asymptote, False, 0.0
-        elif self.nudge < 100 * rounding:
-            self.nudge = max(10 * self.nudge, rounding / 10)
-        else:
+            return UNBOUNDED
+        asymptote, noise = top(ray) / bottom(ray), self._noise(ray) / size
+        if self.state is _Level.GUESSED or asymptote > self.level + noise / STRIDE:
+            self._move(_Level.APPROACHED, asymptote)
+        elif not self.slack.widen(noise):  # No ray beats θ, so only rounding made it unbounded.
             raise self.search.linear_solver.unsettled("finds a ray that does not exist")
-        return True
+        self.on_step(self.level)
+        return None
 
     def _finish(self, last: Vector, level_is_reached: bool) -> Solution:
         """The level is the supremum. Look for a valid point that attains it."""
@@ -274,3 +249,50 @@ class _Iteration:
             face = [*self.rows, Row(self.ratio.excess(self.level))]
             x = search.valid_point(face, last if x is None else x)
         return Solution(Status.not_attained if x is None else Status.optimal, x, self.level)
+
+    def _finish_within_gap(self, x: Vector, noise: float) -> Solution:
+        is_open = self.bound > self.level + noise / self.ratio.denominator(x)
+        self.search.backend.has_open_gap |= is_open
+        return Solution(Status.optimal, x, self.bound if is_open else self.level)
+
+    def _guess(self) -> float:
+        """The ratio where each variable has its typical size."""
+        if self.ratio.is_linear:
+            return 0.0
+        region = self.search.region
+        guess = self.ratio.value(region.scale.clip(*region.box))
+        return guess if math.isfinite(guess) else 0.0
+
+    def _noise(self, x: Vector) -> float:
+        """Rounding noise in N − θ·D at `x`."""
+        noise, ratio = self.search.region.noise, self.ratio
+        return noise(ratio.numerator, x) + abs(self.level) * noise(ratio.denominator, x)
+
+    @property
+    def _allowed(self) -> float:
+        """How far above the level the bound may stay."""
+        return self.search.gap * abs(self.level)
+
+    def _gap(self) -> Gap:
+        """The gap on N − θ·D that leaves the accepted one on the ratio."""
+        if self.ratio.is_linear:
+            return Gap(self.search.gap)
+        near = self._sample if self.x is None else self.x
+        if near is None or not self._steps_use_gap or not self._allowed:
+            return NO_GAP
+        # Any relative gap under 1 still tells whether the maximum is positive.
+        return Gap(0.3, 0.95 * self._allowed * self.ratio.denominator(near))
+
+    def _note_bound(self, level: float, greatest_excess: float) -> None:
+        """If N − θ·D ≤ e everywhere, then N / D ≤ θ + e / D."""
+        floor = self.search.problem.floor(self.ratio.denominator)
+        if greatest_excess <= 0 and self.ratio.changes:
+            self._tighten(level)
+        elif greatest_excess <= 0:
+            self._tighten(level + greatest_excess / self._largest_denominator)
+        elif floor > 0:
+            self._tighten(level + greatest_excess / floor)
+
+    def _tighten(self, bound: float) -> None:
+        self.bound = min(self.bound, bound)
+        self.search.incumbent.tighten(self.owner, bound)

@@ -5,20 +5,18 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from pyomo_fuzzyfrac.numeric.criteria import Criterion
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector
 from pyomo_fuzzyfrac.numeric.problem import Denominator, Problem
-from pyomo_fuzzyfrac.numeric.query import Query, Solution, with_helpers
+from pyomo_fuzzyfrac.numeric.query import Query, Solution
 from pyomo_fuzzyfrac.numeric.rows import Row
-from pyomo_fuzzyfrac.numeric.status import Status
-from pyomo_fuzzyfrac.solvers.backend import Backend, Imprecise, Stopped
+from pyomo_fuzzyfrac.searching.slack import maximize_with_slack
+from pyomo_fuzzyfrac.solvers.backend import Backend, Stopped
 from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver
 from pyomo_fuzzyfrac.solvers.sifting import Sifter, is_wide
 from pyomo_fuzzyfrac.tolerances import (
@@ -31,8 +29,8 @@ from pyomo_fuzzyfrac.tolerances import (
     VANISHING,
 )
 
-_REMEMBERED, _MANY = 30, 300
-#: How far a MILP keeps such a denominator from zero, as a share of its typical term.
+_REMEMBERED = 30
+#: How far a MILP keeps a denominator from zero, as a share of its typical term.
 _MARGIN = LOOSEST
 
 
@@ -90,7 +88,8 @@ class Search:
         self.margins: dict[Denominator, float] = {}
         margins = []
         if self.region.has_integers:
-            # Between integer points there is no sliding away from a zero, so it is cut off.
+            # An LP can move a little way off a point where D = 0. A MILP cannot, so it gets the
+            # row D ≥ its least step, such as 2 for 2·a + 4·b, or else a margin.
             for known in self.open:
                 step = self.region.step(known.form)
                 if step is None:
@@ -145,7 +144,7 @@ class Search:
                 answer = (
                     self.linear_solver.maximize(query)
                     if witness is None
-                    else self._hold(query, witness)
+                    else maximize_with_slack(self.linear_solver, self.region, query, witness)
                 )
         except Stopped as stop:
             if stop.x is not None:
@@ -154,40 +153,6 @@ class Search:
         if answer.x is not None:
             self.offer(answer.x)
         return answer
-
-    def _hold(self, query: Query, witness: Vector) -> Solution:
-        """Rows that hold values leave no room, so give them only the slack that proves needed."""
-        space = with_helpers(self.region, query)
-        matrix, x = (
-            space.matrix,
-            np.append(witness[: self.region.size], np.zeros(len(query.helpers))),
-        )
-        reached = matrix.row_sums(matrix.coefficients * x[matrix.columns])
-        is_own = matrix.row_sums((matrix.columns >= self.region.size).astype(float)) == 0
-        is_floor = matrix.upper == math.inf
-        missed = np.where(is_own & is_floor, np.maximum(matrix.lower - reached, 0.0), 0.0)
-        sizes = matrix.row_sums(np.abs(matrix.coefficients * x[matrix.columns])) * is_floor
-        if not space.has_integers:
-            # In a long row, or along a chain of many, a solver's rounding exceeds its tolerance.
-            is_long = is_own & (np.bincount(matrix.owners, minlength=matrix.count) > _MANY)
-            room = sizes * (NOISE if matrix.count > _MANY else ACCUMULATED * is_long)
-            missed = np.maximum(missed, room)  # Added up, they would let an iteration creep on.
-        for slack in (0.0, 0.01, 1.0, 100.0):
-            eased = missed.copy()
-            for index in np.flatnonzero(is_floor).tolist() if slack else ():
-                eased[index] += slack * space.noise(query.rows[index].form, x)
-            asked = query
-            if eased.any():
-                rows = [
-                    Row(row.form, row.lower - by, resolution=row.resolution) if by else row
-                    for row, by in zip(query.rows, eased.tolist())
-                ]
-                asked = replace(query, rows=rows)
-            with suppress(Imprecise) if slack < 100 else nullcontext():
-                answer = self.linear_solver.maximize(asked, witness)
-                if answer.status is not Status.infeasible:
-                    return answer
-        raise self.linear_solver.unsettled("calls a problem infeasible that has a known point")
 
     def least_gain(self, form: Form, x: Vector, share: float = FEASIBLE) -> float:
         """The gain in a form that counts: beyond rounding, and `share` of its continuous terms."""
