@@ -14,7 +14,7 @@ from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.optimizing import maximize
 from pyomo_fuzzyfrac.searching.search import Search
-from pyomo_fuzzyfrac.tolerances import FEASIBLE, STRIDE, WIDE
+from pyomo_fuzzyfrac.tolerances import FEASIBLE, STRIDE, WIDE, halfway
 
 
 class Gains:
@@ -112,7 +112,9 @@ class Gains:
             if isinstance(criterion, Ratio):
                 fine.append(forms[place] * (1 / criterion.resolution(region, x)))
             else:  # Every side has to gain.
-                steps = (Row(r.form, region.resolution(r.form, x) / 2) for r in self._rows[place])
+                steps = (
+                    Row(r.form, halfway(region.resolution(r.form, x))) for r in self._rows[place]
+                )
                 yield held.with_rows(list(steps))
         if fine:
             yield replace(held, objective=total(fine), resolution=0.5)

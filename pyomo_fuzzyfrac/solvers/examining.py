@@ -15,7 +15,15 @@ from pyomo_fuzzyfrac.solvers.families.base import Verdict
 from pyomo_fuzzyfrac.solvers.inquiry import Answer, Fault, Inquiry, Trial
 from pyomo_fuzzyfrac.solvers.integer_tolerance import blurred_rows, is_within_tolerance
 from pyomo_fuzzyfrac.solvers.solver_model import RawSolution
-from pyomo_fuzzyfrac.tolerances import FEASIBLE, HORIZON, STRIDE, dwarfs
+from pyomo_fuzzyfrac.tolerances import (
+    CLAIM_FINENESS,
+    FEASIBLE,
+    HORIZON,
+    MOST_NOISE,
+    STRIDE,
+    dwarfs,
+    halfway,
+)
 
 #: A solver may choose another of several optima each time, so the units stop following them.
 _MOST_REFITS = 4
@@ -101,6 +109,13 @@ def _falls_short(inquiry: Inquiry, trial: Trial, x: Vector) -> bool:
     return objective(x) + trial.query.gap.at(objective(x)) < objective(witness) - doubt
 
 
+def _tie(inquiry: Inquiry, trial: Trial, x: Vector) -> float:
+    """How much higher than at `x` the objective may be, and still count as the same."""
+    query, space = trial.query, trial.space
+    step = min(query.resolution or math.inf, space.resolution(query.objective, x) / CLAIM_FINENESS)
+    return max(MOST_NOISE * space.noise(query.objective, x), halfway(step), inquiry.doubt(query, x))
+
+
 def _examine_integers(
     inquiry: Inquiry, trial: Trial, raw: RawSolution, found: Vector, x: Vector | None
 ) -> Answer:
@@ -122,12 +137,7 @@ def _examine_integers(
         return Answer(trial, raw, Fault.LEAK if is_leak else Fault.UNSOUND, bound=bound)
     if trial.zoom is not None:
         return Answer(trial, raw, x=x)
-    # Up to here, a value is as good as that of x.
-    same = query.objective(x) + max(
-        100 * space.noise(query.objective, x),
-        min(query.resolution or math.inf, space.resolution(query.objective, x) / 5) / 2,
-        inquiry.doubt(query, x),
-    )
+    same = query.objective(x) + _tie(inquiry, trial, x)
     if claimed > same + allowed:
         return Answer(trial, raw, Fault.LEAK, x, bound)
     if not family.gap_options and same + allowed < raw.bound < math.inf:
