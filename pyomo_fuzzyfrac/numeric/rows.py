@@ -25,7 +25,10 @@ class Row:
 
 
 class Matrix:
-    """Rows in coordinate form, with their constants moved into their bounds."""
+    """Rows in coordinate form, with their constants moved into their bounds.
+
+    Entry k is `coefficients[k]` × x[`columns[k]`], in the row `owners[k]`.
+    """
 
     def __init__(self, rows: Sequence[Row]) -> None:
         self.count = len(rows)
@@ -45,6 +48,10 @@ class Matrix:
         """Each row's sum of a value per entry."""
         return np.bincount(self.owners, entries, minlength=self.count).astype(float)
 
+    def uses(self, variables: Mask) -> Mask:
+        """Whether each row has a term in any of these variables."""
+        return self.row_sums(variables[self.columns].astype(float)) > 0
+
     def at(self, known: Mask, x: Vector) -> Matrix:
         """The rows with the `known` variables moved into their sides, at their values in `x`.
 
@@ -53,7 +60,7 @@ class Matrix:
         is_known = known[self.columns]
         if not is_known.any():
             return self
-        is_known &= (self.row_sums((~is_known).astype(float)) > 0)[self.owners]
+        is_known &= self.uses(~known)[self.owners]
         given = self.row_sums(self.coefficients * np.where(is_known, x[self.columns], 0.0))
         rest = copy(self)
         rest.lower, rest.upper = self.lower - given, self.upper - given

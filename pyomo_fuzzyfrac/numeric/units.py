@@ -156,7 +156,7 @@ def units_for_plan(region: Polyhedron, x: Vector, misses: Vector, priced: Form) 
     `misses` says by how much it breaks each row, and `priced` is what was maximised.
     """
     matrix, units, moving = region.matrix, region.scale, ~region.exact
-    is_mixed = matrix.row_sums(region.integer[matrix.columns].astype(float)) > 0
+    is_mixed = matrix.uses(region.integer)
     sizes = np.abs(matrix.coefficients)
     # Where a row is broken, each of its variables may have to mend it.
     at_rows = np.maximum(matrix.row_sums(sizes * np.abs(x[matrix.columns])), misses)

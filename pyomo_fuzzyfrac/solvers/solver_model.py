@@ -24,16 +24,13 @@ from pyomo_fuzzyfrac.numeric.forms import Form, Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
 from pyomo_fuzzyfrac.numeric.query import Gap, Query, with_helpers
 from pyomo_fuzzyfrac.numeric.rows import Matrix, Row
-from pyomo_fuzzyfrac.numeric.scaling import power_of_ten, row_divisors
+from pyomo_fuzzyfrac.numeric.scaling import query_divisors, row_divisors
 from pyomo_fuzzyfrac.solvers.backend import Backend
 from pyomo_fuzzyfrac.solvers.families.base import Request, Verdict
 from pyomo_fuzzyfrac.solvers.mutable_parts import Costs, OwnVariables, mutable
 from pyomo_fuzzyfrac.solvers.plugin_call import Plugin
 from pyomo_fuzzyfrac.tolerances import (
-    LARGEST_COEFFICIENT,
-    LARGEST_TERM,
     LAST_PLACE,
-    STRIDE,
 )
 
 #: What loading a model costs besides its entries, as a count of entries.
@@ -128,7 +125,7 @@ class SolverModel:
         held = len(self._held)
         extra, divisors, has_new_rows = self._set_rows(space, variables)
         # Large costs make the solver's absolute tolerance on reduced costs a small relative one.
-        (divisor,) = _divisors(space, Matrix([Row(objective)]), [objective], 100.0).tolist()
+        (divisor,) = query_divisors(space, Matrix([Row(objective)]), [objective], 100.0).tolist()
         # Minimise the negative: plugins agree on the signs of duals and bounds only then.
         costs = _whole(objective.coefficients * space.scale[objective.columns] / -divisor)
         # A relative gap is relative to the objective with its constant.
@@ -174,7 +171,7 @@ class SolverModel:
         A row that differs only in its bound is kept, so that the basis stays valid.
         """
         model, matrix, earlier, self._held = self._model, space.matrix, self._held, {}
-        divisors = _divisors(space, matrix, [row.form for row in space.rows], 1.0)
+        divisors = query_divisors(space, matrix, [row.form for row in space.rows])
         entries = _scaled(matrix, space.scale, divisors)
         used = list(map(variables.__getitem__, matrix.columns.tolist()))
         names = np.fromiter(map(id, used), np.uint64, len(used))
@@ -257,18 +254,3 @@ def _whole(numbers: Vector) -> Vector:
 
 def _scaled(matrix: Matrix, scale: Vector, divisors: Vector) -> Vector:
     return _whole(matrix.coefficients * scale[matrix.columns] / divisors[matrix.owners])
-
-
-def _divisors(space: Polyhedron, matrix: Matrix, forms: list[Form], middle: float) -> Vector:
-    """For each row of a query, what brings its terms to lie around `middle`."""
-    smallest, largest = matrix.term_range(space.scale)
-    between = np.sqrt(smallest) * np.sqrt(largest)
-    divisors = power_of_ten(np.maximum(between, largest / LARGEST_TERM) / middle)
-    if space.has_integers:
-        is_whole = matrix.row_sums((~space.integer[matrix.columns]).astype(float)) == 0
-        divisors[is_whole] = power_of_ten(largest[is_whole] / (STRIDE * middle))
-        for index in np.flatnonzero(is_whole).tolist():
-            step = forms[index].step  # Whole coefficients let the solver round its bounds.
-            if step is not None and largest[index] <= LARGEST_COEFFICIENT * step:
-                divisors[index] = step
-    return divisors

@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 
 from pyomo_fuzzyfrac.formulating.formulation import Formulation, row_bounds
-from pyomo_fuzzyfrac.numeric.forms import Form, Vector
-from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
-from pyomo_fuzzyfrac.numeric.scaling import middle_divisors, power_of_ten
+from pyomo_fuzzyfrac.numeric.forms import Form
+from pyomo_fuzzyfrac.numeric.scaling import divisor_for as divisor_for
+from pyomo_fuzzyfrac.numeric.scaling import power_of_ten
+from pyomo_fuzzyfrac.numeric.scaling import tidy_divisor as tidy_divisor
 from pyomo_fuzzyfrac.reading.records import LOWER_SIDE, UPPER_SIDE, RowRecord
-from pyomo_fuzzyfrac.tolerances import LARGEST_COEFFICIENT, LOOSEST, STRIDE, WIDE
+from pyomo_fuzzyfrac.tolerances import LARGEST_COEFFICIENT, LOOSEST
 from pyomo_fuzzyfrac.transformations.draft import Draft
 
 AT_MOST, EQUAL, AT_LEAST = -1, 0, 1
@@ -38,25 +39,6 @@ def sides_of(row: RowRecord) -> Iterator[tuple[str, Any, int]]:
 def relation_of(body: Any, sense: int) -> Any:
     """The relation of `body` to zero."""
     return body == 0 if sense == EQUAL else body >= 0 if sense == AT_LEAST else body <= 0
-
-
-def tidy_divisor(sizes: Vector) -> float:
-    """1 for terms of an everyday size, so that they stay as written; else a power of ten."""
-    sizes = sizes[sizes > 0]
-    if not sizes.size or (sizes.min() >= 1 / STRIDE and 0.1 <= sizes.max() <= WIDE):
-        return 1
-    return float(middle_divisors(sizes.min(keepdims=True), sizes.max(keepdims=True))[0])
-
-
-def divisor_for(form: Form, region: Polyhedron, *other_sizes: float) -> float:
-    """The tidy divisor for a row in the user's own variables, whose units cannot be changed."""
-    sizes = np.abs(np.append(form.coefficients, other_sizes))
-    divisor = tidy_divisor(sizes)
-    if form.is_constant:
-        return divisor
-    # A solver's tolerance is absolute, so the terms themselves must not be small either.
-    largest_term = max(region.terms(form).max(), *other_sizes, 0)
-    return min(divisor, tidy_divisor(np.array([min(largest_term, divisor)])))
 
 
 def objective_factor(rates: Iterable[Form]) -> float:

@@ -19,7 +19,7 @@ from pyomo_fuzzyfrac.fuzzy.numbers import is_number
 from pyomo_fuzzyfrac.numeric.criteria import Ratio
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
-from pyomo_fuzzyfrac.numeric.scaling import power_of_ten
+from pyomo_fuzzyfrac.numeric.scaling import power_of_ten, tidy_divisor
 from pyomo_fuzzyfrac.reading.affine import Affine, equals
 from pyomo_fuzzyfrac.reading.coefficients import number
 from pyomo_fuzzyfrac.tolerances import NOISE, ROUNDED, STRIDE, UNUSABLE_M, WIDEST_ROW
@@ -31,7 +31,6 @@ from pyomo_fuzzyfrac.transformations.rows import (
     EQUAL,
     relation_of,
     sides_of,
-    tidy_divisor,
 )
 
 #: Below this the largest cost is too near the solvers' tolerance on reduced costs.
