@@ -11,9 +11,10 @@ import numpy as np
 
 from pyomo_fuzzyfrac.numeric.feasibility import Check
 from pyomo_fuzzyfrac.numeric.forms import Form, Mask, Vector, common_step, total
+from pyomo_fuzzyfrac.numeric.propagation import safe_box
 from pyomo_fuzzyfrac.numeric.residuals import Residuals
 from pyomo_fuzzyfrac.numeric.rows import Matrix, Row, receding
-from pyomo_fuzzyfrac.tolerances import ACCUMULATED, LAST_PLACE, NOISE, ROUNDED, ROUNDING, STRIDE
+from pyomo_fuzzyfrac.tolerances import ACCUMULATED, NOISE, ROUNDED, STRIDE
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,15 +60,7 @@ class Polyhedron:
     @cached_property
     def box(self) -> tuple[Vector, Vector]:
         """The bounds, tightened by what single rows imply. Finding them costs no solve."""
-        lower, upper = self.lower, self.upper
-        for _ in range(3):
-            tighter = _propagate(self.matrix, lower, upper, self.integer)
-            # Crossed bounds mean an empty set, which is for the solver to establish.
-            crossed = (tighter[0] > tighter[1]).any()
-            if crossed or all(map(np.array_equal, tighter, (lower, upper))):
-                break
-            lower, upper = tighter
-        return lower, upper
+        return safe_box(self.matrix, self.lower, self.upper, self.integer)
 
     def with_rows(self, rows: Sequence[Row]) -> Polyhedron:
         """This set, cut by further rows."""
@@ -201,30 +194,3 @@ def _substituted(form: Form, definitions: dict[int, Form]) -> Form:
     terms = zip(form.columns.tolist(), form.coefficients.tolist())
     swaps = [(definitions[j] - Form.of_column(j)) * c for j, c in terms if j in definitions]
     return total([form, *swaps])
-
-
-def _propagate(
-    matrix: Matrix, lower: Vector, upper: Vector, integer: Mask
-) -> tuple[Vector, Vector]:
-    new_lower, new_upper = lower.copy(), upper.copy()
-    for sign, limits in ((1.0, matrix.upper), (-1.0, -matrix.lower)):
-        binding = np.isfinite(limits)[matrix.owners]
-        owners, columns = matrix.owners[binding], matrix.columns[binding]
-        coefficients = sign * matrix.coefficients[binding]
-        least = coefficients * np.where(coefficients > 0, lower[columns], upper[columns])
-        endless = np.isinf(least)
-        least[endless] = 0.0
-        sums, sizes, endless_counts = (
-            np.bincount(owners, entries, minlength=matrix.count)[owners]
-            for entries in (least, np.abs(least), endless)
-        )
-        usable = endless_counts == endless
-        # The margin keeps rounding in the sums from cutting off a feasible point.
-        margin = ROUNDING * (sizes - np.abs(least)) + LAST_PLACE * np.abs(least)
-        implied = (limits[owners] - (sums - least) + margin) / coefficients
-        caps, floors = usable & (coefficients > 0), usable & (coefficients < 0)
-        np.minimum.at(new_upper, columns[caps], implied[caps])
-        np.maximum.at(new_lower, columns[floors], implied[floors])
-    new_lower[integer] = np.ceil(new_lower[integer] - ROUNDED)
-    new_upper[integer] = np.floor(new_upper[integer] + ROUNDED)
-    return new_lower, new_upper

@@ -7,9 +7,13 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 
 from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.numeric.forms import Form
+from pyomo_fuzzyfrac.numeric.propagation import chained_box
+from pyomo_fuzzyfrac.numeric.rows import Matrix, Row
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient, summed
 from pyomo_fuzzyfrac.reading.coefficients import number
 from pyomo_fuzzyfrac.reading.records import Reading, Record, RowRecord
@@ -47,24 +51,24 @@ class Extents:
 
     @cached_property
     def _implied(self) -> dict[int, tuple[float, float]]:
-        known = dict(self.declared)
-        rows = [r for r in self._reading.rows if not (r.is_fuzzy or r.is_ratio or r.tolerances)]
-        for row in rows * 2:
-            form = row.quotient.numerator
-            for sign, bound in ((1, row.upper), (-1, row.lower)):
-                limit = sign * (bound_value(bound, sign * math.inf, row) - number(form.constant))
-                terms = [
-                    (id(v), sign * number(c)) for v, c in zip(form.variables, form.coefficients)
-                ]
-                least = [c and c * known[key][c < 0] for key, c in terms]
-                endless = sum(map(math.isinf, least))
-                room = limit - sum(filter(math.isfinite, least))
-                for (key, c), own in zip(terms, least):
-                    if c and endless == math.isinf(own):
-                        end = (room + (0 if endless else own)) / c
-                        low, high = known[key]
-                        known[key] = (low, min(high, end)) if c > 0 else (max(low, end), high)
-        return known
+        column = {key: place for place, key in enumerate(self.declared)}
+        rows = [
+            _numeric_row(row, column)
+            for row in self._reading.rows
+            if not (row.is_fuzzy or row.is_ratio or row.tolerances)
+        ]
+        declared = np.array(list(self.declared.values()), dtype=float).reshape(-1, 2).T
+        lower, upper = chained_box(Matrix(rows), *declared)
+        return dict(zip(self.declared, zip(lower.tolist(), upper.tolist())))
+
+
+def _numeric_row(row: RowRecord, column: dict[int, int]) -> Row:
+    """A crisp linear row at its Params' present values. `column` is by the id of a variable."""
+    body = row.quotient.numerator
+    columns = np.array([column[id(variable)] for variable in body.variables], dtype=np.intp)
+    coefficients = np.array([number(each) for each in body.coefficients], dtype=float)
+    form = Form(columns[coefficients != 0], coefficients[coefficients != 0], number(body.constant))
+    return Row(form, bound_value(row.lower, -math.inf, row), bound_value(row.upper, math.inf, row))
 
 
 def _extent(form: Affine, known: dict[int, tuple[float, float]]) -> tuple[float, float]:
