@@ -149,6 +149,11 @@ def halfway(step: Any) -> Any:
     return step / 2
 
 
+def tie_room(resolution: Any) -> Any:
+    """How far a row is loosened to keep every tie, and still refuse a miss of `resolution`."""
+    return resolution / 10
+
+
 def dwarfs(large: Any, small: Any) -> Any:
     """Whether one size exceeds another by more than a solver takes in its stride."""
     return large > STRIDE * small
