@@ -41,7 +41,7 @@ def assured_value(
         for column in np.flatnonzero(moving & is_bounded).tolist()
     ]
     rows = [*region.rows, *bounds]
-    # A shift reaches only the variables that rows tie to its own.
+    # Shifting an equation can move only the variables that a chain of rows links to it.
     members: dict[int, list[int]] = defaultdict(list)
     for index, row in enumerate(rows):
         for column in row.form.columns[moving[row.form.columns]][:1].tolist():

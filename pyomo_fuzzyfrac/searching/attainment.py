@@ -26,7 +26,7 @@ _NEAR, _NEARER = INTEGER, FEASIBLE
 
 
 def settle(search: Search, least: Least, rows: Sequence[Row], x: Vector) -> Solution:
-    """A moderate point that is as good as `x`, or the degree that is only approached."""
+    """A point of ordinary size that is as good as `x`, or the degree that is only approached."""
     region, level = search.region, least.value(x)
 
     def within(slack: float) -> list[Row]:
@@ -42,14 +42,14 @@ def settle(search: Search, least: Least, rows: Sequence[Row], x: Vector) -> Solu
         and known.form(x) > _REMOTE * known.form.magnitude(region.scale)
     ]
     if remote:
-        # A point this far out is no witness: its rounding would let in points that are much worse.
+        # x is not passed as a witness: at 1e9, its rounding would loosen the rows by far too much.
         size = total(remote)
         if search.solve(Query(size, within(_NEAR))).status is Status.unbounded:
             near, nearer = (_least(search, size, within(slack)) for slack in (_NEAR, _NEARER))
             if near is None or nearer is None or size(nearer) > 3 * size(near) + 1:
                 return approached()
-            # So far out, the solver may have stopped the iteration early. Sizes grow as one over
-            # what is left to gain, which shows how much that is.
+            # So far out, the iteration may have stopped early. For x / (x + 1) to come within e of
+            # 1 takes x ≈ 1 / e, so the growth in size shows how much is left to gain.
             growth = size(nearer) / size(near) - 1
             ahead = 0.9 * _NEAR / growth if growth > LOOSEST else 0.0
             if 2 * _NEARER < ahead < 1 - level:

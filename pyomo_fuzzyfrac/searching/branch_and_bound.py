@@ -86,7 +86,7 @@ class Tree:
         heap = [(-1.0, next(order), box) for box in self.relaxation.boxes()]
         while heap and -heap[0][0] > self.best.value + self.gap:
             self.best.bound = max(-heap[0][0], self.discarded)
-            # A lone root holds the start, so that "infeasible" would be false of it.
+            # The only box contains the starting point, so a solver that calls it empty is wrong.
             has_start = self.is_root and len(heap) == 1 and not self.held
             bound, children = self._explore(heap[0][2], -heap[0][0], has_start)
             heapq.heappop(heap)
@@ -120,7 +120,7 @@ class Tree:
 
     def _relax_closely(self, box: Box, is_whole: bool) -> Solution:
         """The same, with lines added until no curve is overstated by enough to matter."""
-        while True:  # Each new line cuts off a ball around its point, of which the box has few.
+        while True:  # It ends: each new tangent settles a neighbourhood, and the box is bounded.
             solution = self._relax(box)
             if solution.x is None or solution.bound <= self.best.value + self.gap:
                 return solution

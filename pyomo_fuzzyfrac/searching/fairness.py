@@ -53,7 +53,8 @@ def raise_in_turn(
         if optimum.x is None:
             break
         x, earlier, level = optimum.x, level, Least(free).value(optimum.x)
-        # Duals may show only some of the stuck goals. Then the level stays, and a push finds all.
+        # Duals may show only some of the goals that cannot rise. Then the level stays as it was,
+        # and trying to raise every goal at that level finds the rest.
         has_risen = level > earlier + FEASIBLE
         stuck = stuck_goals(search, free, optimum) if has_risen else []
         rounds, is_complete = rounds - (has_risen or is_complete), False

@@ -1,4 +1,7 @@
-"""Looks behind the margins that keep the denominators of a MILP from zero."""
+"""Finds the choices of integers whose best points a MILP cannot see.
+
+A MILP keeps a denominator a margin away from zero, which may cut off a better ratio.
+"""
 
 from __future__ import annotations
 

@@ -36,7 +36,7 @@ def maximize(
     # What was proven so far, and what is proven of one choice of integers, bounds only a part.
     with search.incumbent.without_bounds_on(criterion):
         if optimum.x is not None and search.is_at_denominator_margin(optimum.x):
-            # With the integers fixed, the margins can go, and what lies behind them shows.
+            # With the integers fixed it is an LP, which may go nearer to D = 0 than the margin.
             behind = maximize(search.slice_at(optimum.x), criterion, rows, optimum.x, on_step)
             optimum = replace(behind, bound=max(behind.bound, optimum.bound))
         while optimum.bound < criterion.cap:  # Each round ends on a better choice of integers.
@@ -53,7 +53,10 @@ def maximize(
 def _are_fixed(
     search: Search, criteria: Sequence[Criterion], rows: Sequence[Row], x: Vector
 ) -> bool:
-    """Whether the rows leave each criterion its value at `x`: a random blend can go neither way."""
+    """Whether the rows fix each criterion at its value at `x`, so that later stages are idle.
+
+    They do if a sum of the criteria with random weights can neither rise nor fall.
+    """
     region, blend = search.region, []
     weights = np.random.default_rng(0).uniform(1, 2, len(criteria)).tolist()
     for criterion, weight in zip(criteria, weights):
@@ -84,7 +87,8 @@ def maximize_in_order(
         if optimum.x is None:
             break
         start = optimum.x
-        # The test costs two solves, so it follows stages 1, 2, 4, ..., if it can pay.
+        # Testing whether the rest are fixed costs two solves, so it follows only the stages
+        # 1, 2, 4, ..., and only while at least four are left.
         if len(criteria) - place > 4 and not place & (place + 1):
             held = holding(criteria[: place + 1], start)
             if _are_fixed(search, criteria[place + 1 :], [*rows, *held], start):

@@ -155,7 +155,8 @@ class Relaxation:
         for piece, applies in zip(ratio.pieces, ranges):
             size = piece.denominator(self._near)
             denominator = self._denominator(piece, size)
-            # It only has to reach p·d. Left free, it lets a MILP solver branch without end.
+            # The numerator's helper only has to reach progress × denominator, so it gets the
+            # bounds of that product. Left free, it lets a MILP solver branch without end.
             floor, largest = self._bounds[progress][0], self._bounds[denominator][1]
             least = (floor * largest if floor < 0 else 0.0) if len(ranges) == 1 else -math.inf
             numerator = helper(self._helper(least, largest))

@@ -112,7 +112,7 @@ def minimize_shortfall(
             return optimum
         x, settled = optimum.x, sum(shortfalls(search, stuck, optimum.x))
         after = sum(shortfalls(search, goals, x))
-        # One LP resolves the sum well if no goal in it can count for much more.
+        # A goal of weight 1e6 hides a shortfall of 1, so such a sum takes another round.
         is_resolved = all(g.is_linear and g.weight < 100 * after for g in moving) and not search.gap
         # On the way to an optimum near 0, parts were set aside under a wider gap than now holds.
         allowed = measure.allowed(after, before)

@@ -55,7 +55,8 @@ def verified(trial: Trial, found: Vector | None) -> Vector | None:
 
 
 def _fault_without_point(inquiry: Inquiry, trial: Trial, verdict: Verdict) -> Fault | None:
-    if verdict is Verdict.UNKNOWN or (trial.zoom and trial.is_whole):  # A zoom holds its point.
+    # A zoom includes the point that it starts from, so it cannot be infeasible.
+    if verdict is Verdict.UNKNOWN or (trial.zoom and trial.is_whole):
         return Fault.UNSOUND
     is_bounded = inquiry.is_bounded and trial.view.nearest_hidden == math.inf
     is_empty = trial.query.objective.is_constant or (is_bounded and verdict is Verdict.INFEASIBLE)
@@ -71,7 +72,7 @@ def _refitted(inquiry: Inquiry, trial: Trial, found: Vector, x: Vector | None) -
     is_far = shares.max(initial=0) > view.horizon
     is_far |= shares[~region.exact].max(initial=0) > HORIZON
     of_priced = shares[priced.columns[~region.exact[priced.columns]]].max(initial=0)
-    # Where no limit is as small as such a point, the point is only the solver's noise.
+    # A value of 1e-8 calls for smaller units only if some limit is tiny too. Else it is noise.
     is_tiny = of_priced > 0 and dwarfs(1, of_priced) and dwarfs(1, _least_limit(trial))
     is_raised = (region.scale > guessed).any()
     if trial.refits >= _MOST_REFITS or not (x is None or is_far or is_tiny or is_raised):

@@ -24,7 +24,7 @@ class Trial:
 
     view: View
     query: Query
-    #: A point that is known to meet the query's rows. It is a start, and a floor.
+    #: A point that is known to meet the query's rows. The optimum cannot be worse.
     witness: Vector | None = None
     #: Whether it covers the whole region, and not a branch of it.
     is_whole: bool = True
@@ -71,7 +71,7 @@ class Answer:
     x: Vector | None = None
     #: How good a point of the trial may be, where a gap leaves that open.
     bound: float = -math.inf
-    #: The trial that mends the fault, where finding the fault shows it.
+    #: The trial to ask next, if the check has worked it out already, as with corrected units.
     mended: Trial | None = None
 
 

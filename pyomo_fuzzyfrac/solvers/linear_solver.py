@@ -51,7 +51,7 @@ class LinearSolver:
         self._models: WeakKeyDictionary[View, SolverModel] = WeakKeyDictionary()
 
     def maximize(self, query: Query, witness: Vector | None = None) -> Solution:
-        """Answer the query. A `witness` meets its rows: it is a start, and a floor."""
+        """Answer the query. A `witness` meets its rows, so the optimum cannot be worse."""
         if self._plainly_empty or any(map(_is_false, query.rows)):
             return INFEASIBLE
         region = self.region
@@ -85,7 +85,7 @@ class LinearSolver:
         )
         pending: list[Trials] = [*(look(inquiry) for look in reversed(LAST_LOOKS)), iter([first])]
         try:
-            # It ends because each remedy does: see what each says of its trials.
+            # A stack: the remedy for the latest fault goes first. Each yields finitely many trials.
             while pending and not inquiry.is_unbounded:
                 trial = next(pending[-1], None)
                 if trial is None:

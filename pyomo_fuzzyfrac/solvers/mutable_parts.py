@@ -47,7 +47,7 @@ class OwnVariables:
                 pool.append(holder[index])
                 pool[index]._lb, pool[index]._ub = mutable(self._model), mutable(self._model)
             if len(pool) > known + 100:
-                # A plugin that meets them row by row has the solver make room for each in turn.
+                # One row with all the new variables lets the solver add their columns in one go.
                 terms = [MonomialTermExpression((0, variable)) for variable in pool[known:]]
                 self._model.anchored.add(LinearExpression([*terms, self._model.anchor]) >= 0)
             for index, variable in enumerate(pool):
@@ -95,7 +95,7 @@ class Costs:
         is_same = by_id | no_helpers == self._last | no_helpers
         self._wasted = self._wasted + count if is_same else 0
         if self._wasted > max(2 * self._entries, _NEGLIGIBLE):
-            # That has taken about as long as one cold start, so these costs are likely to stay.
+            # Resending unchanged costs has taken as long as a cold start, so make them constants.
             self._mutable = {k: self._mutable[k] for k in map(id, helpers) if k in self._mutable}
         elif self._expected and by_id.keys() - self._mutable.keys():
             expected = np.unique(np.concatenate(self._expected)).tolist()

@@ -159,7 +159,7 @@ class Plugin:
             except NoFeasibleSolutionError:
                 if interrupts or not self._loads:
                     raise
-                # With nothing to load, the plugin does not say why. Asked again, it does at once.
+                # The plugin raises if it has no point to load. A call without loading says why.
                 self.has_loaded = False
                 self._backend.solves += 1
                 results = plugin.solve(model, **{**arguments, "load_solutions": False})

@@ -31,7 +31,7 @@ def reach_of_better_points(inquiry: Inquiry) -> tuple[Vector, Vector] | None:
         wanted[(row.rest.coefficients < 0).astype(int), row.rest.columns] = True
     for side, sign in enumerate((-1.0, 1.0)):
         columns = np.flatnonzero(wanted[side] & (box[side] > near))
-        # Variables that start near zero are bounded together, by their sum.
+        # One LP bounds many variables: if x, y ≥ 0 and x + y ≤ 40, then each is at most 40.
         is_based = box[1 - side, columns] <= near
         pending = [columns[is_based], *columns[~is_based, None]]
         while pending:  # Each batch is settled, or gives way to smaller ones.

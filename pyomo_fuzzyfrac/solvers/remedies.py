@@ -27,7 +27,7 @@ Trials = Iterator[Trial]
 
 
 def refit_units(inquiry: Inquiry, answer: Answer) -> Trials:
-    """Ask again in the units of the point."""
+    """Ask again in the units of the point: a variable found at 3e7 was no variable of size 1."""
     assert answer.mended is not None and answer.raw.x is not None
     trial = answer.trial
     # CBC can take its internal stand-in for infinity as a bound.
@@ -104,7 +104,12 @@ def try_next_settings(inquiry: Inquiry, answer: Answer) -> Trials:
 
 
 def raise_big_ms(inquiry: Inquiry) -> Trials:
-    """Prove that no better point needs more than the Ms on trial, or ask again without them."""
+    """Make sure that no better point was cut off by showing the solver a smaller big M.
+
+    It may have seen x ≤ 1e9·on as x ≤ 1e3·on. If it found no point, or one with x over half of
+    that M, it gets a larger one. Then LPs bound x over all better points, and if that bound
+    exceeds the M shown, the query is asked again within it.
+    """
     root = inquiry.root
     if not root.view.lowered or (inquiry.x is not None and root.query.objective.is_constant):
         return
@@ -118,8 +123,9 @@ def raise_big_ms(inquiry: Inquiry) -> Trials:
 def zoom_in(inquiry: Inquiry) -> Trials:
     """Look for gains in an integer objective that are too small to show beside its large terms.
 
-    A zoom sees gains from its size up to a stride of that. If the gain found is that large, a
-    larger may lie behind it, and the size grows. Otherwise it shrinks, down to the resolution.
+    In 1e9·a + b, a solver may overlook a gain of 1 in b. A zoom of size s asks only for the gain
+    over the best point, and tells gains from s to STRIDE·s apart. A gain near the top of that range
+    may be part of a larger one, so s grows. Otherwise it shrinks, down to the resolution.
     """
     root = replace(inquiry.root, witness=None, attempt=0)
     if not _may_hide_a_gain(inquiry, root.query) or not root.space.is_whole(root.query.objective):
@@ -138,7 +144,10 @@ def zoom_in(inquiry: Inquiry) -> Trials:
 
 
 def solve_for_small_terms(inquiry: Inquiry) -> Trials:
-    """Hold the large terms of the objective, and maximise those that they may have drowned."""
+    """Hold the large terms of the objective, and maximise the small ones alone.
+
+    In 1e9·x + y, all of y may lie within the solver's tolerance, so it can leave y anywhere.
+    """
     root, query = inquiry.root, inquiry.root.query
     if root.space.is_whole(query.objective):
         return
