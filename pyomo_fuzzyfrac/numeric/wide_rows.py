@@ -1,8 +1,10 @@
 """Rewrites rows whose terms lie further apart than a solver's tolerances can tell.
 
-A large term that a row leaves no room for is pinned and taken out. Large integer terms that remain
-are written as in long addition: one row for every three digits, with an integer carry between
-rows. Each of those rows has small whole coefficients, so no tolerance can blur it.
+In 1e9·a + b ≥ 1e9 + 1, an error of 1e-9 in a hides the whole of b. Three steps, in this order:
+
+1. Pin the large terms that cannot move, and take them out (`pins.py`).
+2. Split a row whose helper variables dwarf its other terms (`Rewriter._split`).
+3. Write the large integer terms that remain in digits (`long_addition.py`).
 """
 
 from __future__ import annotations
@@ -10,10 +12,13 @@ from __future__ import annotations
 import math
 import operator
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from pyomo_fuzzyfrac.numeric.forms import Form, Mask, Vector
+from pyomo_fuzzyfrac.numeric.long_addition import LongAddition
+from pyomo_fuzzyfrac.numeric.pins import Pins, pins_for
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
 from pyomo_fuzzyfrac.numeric.query import Query, box_of, with_helpers
 from pyomo_fuzzyfrac.numeric.rows import Row, surpluses
@@ -24,25 +29,22 @@ from pyomo_fuzzyfrac.tolerances import (
     ROUNDED,
     ROUNDING,
     STRIDE,
-    UNNOTICED,
     WIDE,
-    dwarfs,
+    halfway,
+    tie_room,
 )
-
-#: The base of the digits in which a wide row is written: a step that solvers resolve.
-_BASE = 1_000
 
 
 def loosened(region: Polyhedron) -> Polyhedron:
-    """The region with clear room in the rows in integers whose steps a solver cannot tell.
+    """The region with wider sides for each row in integers whose step a solver cannot resolve.
 
-    At a tie within its tolerance a solver can lose points. One that gets in by the room is
-    rejected, and the row is then written in digits.
+    A solver may reject a point that meets 1e8·a + 0.01·b ≤ 1e8 exactly. If the wider side lets a
+    wrong point in, the check rejects it, and the row is then written in digits.
     """
     if not region.has_integers:
         return region
     matrix, rows = region.matrix, list(region.rows)
-    is_whole = matrix.row_sums((~region.integer[matrix.columns]).astype(float)) == 0
+    is_whole = ~matrix.uses(~region.integer)
     smallest, largest = matrix.term_range(region.scale)
     is_plain = matrix.row_sums(matrix.coefficients % 1) == 0
     for index in np.flatnonzero(is_whole & ~(is_plain & (largest <= RESOLVED))).tolist():
@@ -59,54 +61,70 @@ class Rewriter:
         self._query, self._space = query, with_helpers(region, query)
         self._box = box_of(region, query)
         self._first_helper = region.size
-        self._rows: list[Row] = []
-        self._carries = list(query.carries)
-        self._pinned: Mask = np.zeros(self._space.size, dtype=bool)
-        self._pins: Vector = np.zeros(self._space.size)
 
     def rewritten(self, resolutions: dict[Row, float]) -> Query:
-        """`resolutions` has rows, the region's too, that must tell this much apart."""
-        space, rows = self._space, self._query.rows
-        if not rows and not resolutions:
-            return self._query
-        smallest, largest = space.matrix.term_range(space.scale)
-        is_wide = largest > WIDE * smallest
-        if not space.has_integers and not is_wide.any():
-            return self._query
-        parted = {}
-        for index in np.flatnonzero(is_wide).tolist():
-            parted[rows[index]] = self._parted(rows[index])
-            for surplus in surpluses(rows[index]):
-                self._pin(surplus)
-        is_plain = ~is_wide
-        if space.has_integers or self._pinned.any():
-            is_special = (space.integer | self._pinned)[space.matrix.columns]
-            is_plain &= space.matrix.row_sums(is_special.astype(float)) == 0
-        for row, plain in zip(rows, is_plain.tolist()):
-            if plain:
-                self._rows.append(row)
-            else:
-                for part in parted.get(row, [row]):
-                    self._add(part, resolutions.get(row, 0.0))
-        for row in resolutions.keys() - set(rows):
-            self._add(row, resolutions[row])
-        if len(rows) == len(self._rows) and all(map(operator.is_, rows, self._rows)):
-            return self._query
-        objective = self._without_pinned(self._query.objective)
-        return replace(self._query, objective=objective, rows=self._rows, carries=self._carries)
+        """The query itself, if no row needs rewriting.
+
+        `resolutions` has rows, the region's too, each with a difference that it must tell.
+        """
+        query = self._query
+        if not query.rows and not resolutions:
+            return query
+        is_wide = self._wide_rows()
+        if not self._space.has_integers and not is_wide.any():
+            return query
+        pins, addition = self._pins(is_wide), LongAddition(self._space.integer, self._box)
+        rows = self._rows(is_wide, pins, addition, resolutions)
+        if len(rows) == len(query.rows) and all(map(operator.is_, rows, query.rows)):
+            return query
+        objective, carries = pins.taken_out(query.objective), [*query.carries, *addition.carries]
+        return replace(query, objective=objective, rows=rows, carries=carries)
 
     def zoomed(self, x: Vector, resolution: float, resolutions: dict[Row, float]) -> Query:
-        """The query for gains over `x` of up to a stride of `resolution`, which it tells apart."""
-        objective = self._query.objective
-        gain = objective - objective(x)
-        self._pin(gain + resolution)
-        query = self.rewritten(resolutions)
-        gain = self._in_digits(self._without_pinned(gain), resolution, STRIDE * resolution)
-        rows = [*self._rows, Row(gain, -resolution / 2)]
-        return replace(query, objective=gain, rows=rows, carries=self._carries)
+        """The query that maximises the gain over `x`, for an objective in integers.
 
-    def _parted(self, row: Row) -> list[Row]:
-        """Where the variables cannot move a row's helpers by a tolerance, a row for each kind."""
+        It tells gains of `resolution` apart, and may understate those beyond STRIDE times that.
+        """
+        query, is_wide = self._query, self._wide_rows()
+        gain = query.objective - query.objective(x)
+        pins = self._pins(is_wide, gain + resolution)
+        addition = LongAddition(self._space.integer, self._box)
+        rows = self._rows(is_wide, pins, addition, resolutions)
+        digits, gain = addition.write(pins.taken_out(gain), resolution, STRIDE * resolution)
+        rows += [*digits, Row(gain, -halfway(resolution))]
+        carries = [*query.carries, *addition.carries]
+        return replace(query, objective=gain, rows=rows, carries=carries)
+
+    def _wide_rows(self) -> Mask:
+        smallest, largest = self._space.matrix.term_range(self._space.scale)
+        return largest > WIDE * smallest
+
+    def _pins(self, is_wide: Mask, *others: Form) -> Pins:
+        """The pins that follow from the wide rows, and from `others` ≥ 0."""
+        sides = (side for row in compress(self._query.rows, is_wide) for side in surpluses(row))
+        return pins_for([*others, *sides], self._space, self._box)
+
+    def _rows(
+        self, is_wide: Mask, pins: Pins, addition: LongAddition, resolutions: dict[Row, float]
+    ) -> list[Row]:
+        """The rows that hold the pins, the query's own, and the region's in `resolutions`."""
+        space, own, rows = self._space, self._query.rows, list(pins.rows)
+        is_plain = ~is_wide & ~space.matrix.uses(space.integer | pins.is_pinned)
+        for row, wide, plain in zip(own, is_wide.tolist(), is_plain.tolist()):
+            if plain:
+                rows.append(row)
+                continue
+            for part in self._split(row) if wide else [row]:
+                rows += self._resolved(part, resolutions.get(row, 0.0), pins, addition)
+        for row in resolutions.keys() - set(own):
+            rows += self._resolved(row, resolutions[row], pins, addition)
+        return rows
+
+    def _split(self, row: Row) -> list[Row]:
+        """Separate rows for the helpers and for the other terms, if those are too small to count.
+
+        With h and x in [0, 1], 1e9·h + x ≥ 1e9 + 0.5 becomes 1e9·h ≥ 1e9 and x ≥ 0.5.
+        """
         is_helper = row.form.columns >= self._first_helper
         if row.upper < math.inf or is_helper.all() or not is_helper.any():
             return [row]
@@ -118,92 +136,44 @@ class Rewriter:
         parts = [Row(helpers, min(needed - least, most))]
         return parts + [Row(own, needed - most)] * (needed - least > most)
 
-    def _pin(self, surplus: Form) -> None:
-        """Hold at its better bound each variable that the row leaves no room to move."""
-        space, (lower, upper) = self._space, self._box
-        columns = surplus.columns
-        best = np.where(surplus.coefficients > 0, upper[columns], lower[columns])
-        if not np.isfinite(best).all():
-            return
-        terms = surplus.coefficients * best
-        room = float(terms.sum()) + surplus.constant
-        room = max(room, 0.0) + ROUNDING * (float(np.abs(terms).sum()) + abs(surplus.constant))
-        sizes = space.terms(surplus)
-        least_move = sizes * np.where(space.integer[columns], 1.0, UNNOTICED)
-        stuck = (least_move > room) & dwarfs(sizes, sizes.min()) & ~self._pinned[columns]
-        if stuck.any():
-            columns = columns[stuck]
-            self._pinned[columns], self._pins[columns] = True, best[stuck]
-            pull = Form(columns, np.sign(surplus.coefficients[stuck]) / space.scale[columns])
-            self._rows.append(Row(pull, pull(self._pins)))
-
-    def _without_pinned(self, form: Form) -> Form:
-        return form.at(self._pinned, self._pins)
-
-    def _add(self, row: Row, needed: float) -> None:
-        space, form = self._space, self._without_pinned(row.form)
+    def _resolved(self, row: Row, needed: float, pins: Pins, addition: LongAddition) -> list[Row]:
+        """The row without its pinned terms, and in digits if its integer terms are too large."""
+        space, form = self._space, pins.taken_out(row.form)
         is_whole = space.integer[form.columns]
         if not is_whole.any():
-            self._rows.append(row if form is row.form else replace(row, form=form))
-            return
-        sizes = space.terms(form)
-        largest, slack = float(sizes[is_whole].max()), 0.0
-        if not is_whole.all():
-            resolution = needed or float(sizes[~is_whole].max()) / STRIDE
-            slack = needed
-        elif form.step is not None:
-            resolution = form.step
-        else:
-            known = [each for each in (needed, row.resolution) if each]
-            resolution = min([*known, float(sizes.min())])
-            # Too much is let through on purpose, so that no tie is lost. A point that gets in
-            # by that is rejected, and the row is then written more finely.
-            slack = resolution / 10 if known else ROUNDED * resolution
-        is_resolved = not needed and largest <= RESOLVED * resolution
+            return [row if form is row.form else replace(row, form=form)]
+        row, rows = replace(row, form=form), []
+        resolution, slack = _resolution_and_slack(row, needed, space)
+        is_resolved = not needed and space.terms(form)[is_whole].max() <= RESOLVED * resolution
         if is_resolved and row.lower == row.upper:
-            self._rows.append(replace(row, form=form))
-            return
-        for surplus in surpluses(replace(row, form=form)):
+            return [row]
+        for surplus in surpluses(row):
             if is_whole.all() and form.step is not None:
                 surplus = _between_steps(surplus, form.step)
-            written = surplus if is_resolved else self._in_digits(surplus, resolution)
-            self._rows.append(Row(written, -slack))
-
-    def _in_digits(self, form: Form, resolution: float, headroom: float = 0.0) -> Form:
-        """The last row of the long addition: the form itself, while that is under `headroom`."""
-        is_whole = self._space.integer[form.columns]
-        whole, moving = form.part(is_whole), form.part(~is_whole)
-        rest = np.append(whole.coefficients, form.constant)
-        weights = [_BASE * 10.0 ** math.floor(math.log10(resolution) + ROUNDED)]
-        largest = np.abs(whole.coefficients).max(initial=0)
-        if largest <= weights[0]:
-            return form
-        while largest > _BASE * weights[-1]:
-            weights.append(_BASE * weights[-1])
-        carry = Form()
-        for weight in reversed(weights):
-            digits = (rest / weight).round()
-            rest = rest - digits * weight
-            rest[np.abs(rest) < resolution / RESOLVED] = 0.0
-            remainder = _form(whole, rest) + moving
-            least, greatest = remainder.extremes(*self._box)
-            # A carry beyond these bounds decides the row, whatever the later digits are.
-            bounds = np.floor(-greatest / weight) - 1, np.ceil((headroom - least) / weight) + 1
-            earlier = carry * _BASE
-            carry = Form.of_column(self._space.size + len(self._carries) - len(self._query.carries))
-            self._carries.append((float(bounds[0]), float(bounds[1])))
-            self._rows.append(Row(_form(whole, digits) + earlier - carry, -0.5))
-        return remainder + carry * weights[0]
+            digits, last = ([], surplus) if is_resolved else addition.write(surplus, resolution)
+            rows += [*digits, Row(last, -slack)]
+        return rows
 
 
-def _form(like: Form, numbers: Vector) -> Form:
-    """The form over the same columns with these coefficients, and the last as its constant."""
-    kept = numbers[:-1] != 0
-    return Form(like.columns[kept], numbers[:-1][kept], float(numbers[-1]))
+def _resolution_and_slack(row: Row, needed: float, space: Polyhedron) -> tuple[float, float]:
+    """The least difference that a row with integers must tell, and how far it is loosened."""
+    sizes, is_whole = space.terms(row.form), space.integer[row.form.columns]
+    if not is_whole.all():
+        return needed or float(sizes[~is_whole].max()) / STRIDE, needed
+    if row.form.step is not None:
+        return row.form.step, 0.0
+    # Values such as π·a + b have no step, so only slack keeps a tie. If it lets a wrong point in,
+    # the check rejects that, and the row comes back with a smaller `needed`.
+    known = [each for each in (needed, row.resolution) if each]
+    resolution = min([*known, float(sizes.min())])
+    return resolution, tie_room(resolution) if known else ROUNDED * resolution
 
 
 def _between_steps(surplus: Form, step: float) -> Form:
-    """The same integer points, with the bound halfway between two values that can occur."""
+    """The same integer points, with the bound halfway between two values that can occur.
+
+    2·a + 4·b − 5 ≥ 0 and 2·a + 4·b − 6 ≥ 0 both become the former, which has no ties.
+    """
     lost = 0.0 if surplus.cancelled is None else surplus.cancelled.constant
     rounding = min(ROUNDING * (abs(surplus.constant) + lost) / step, 0.5)
     steps = math.floor(surplus.constant / step + rounding)
