@@ -1,4 +1,11 @@
-"""Charnes and Cooper's change of variables, y = t·x, on a continuous numeric problem."""
+"""Charnes and Cooper's change of variables, y = t·x, on a continuous numeric problem.
+
+With t = 1 / (x + 1), the ratio x / (x + 1) is y, and x ≤ 4 is y ≤ 4·t.
+
+`transformations/scaled_space.py` makes the same change on a Pyomo model. They share no code, since
+here a constant is a number, and there it may be a Param that changes later. Here the units also
+stay as they are, and integers are not handled.
+"""
 
 from __future__ import annotations
 
@@ -23,7 +30,7 @@ class Projection:
         self._original, self._normaliser = region, normaliser
         self._t = Form.of_column(region.size)
         self._forms: dict[Form, Form] = {}
-        # With that size near the normaliser's own, t is near 1 and far from any tolerance.
+        # t × normaliser is fixed at the normaliser's typical size, which keeps t near 1.
         self._size = normaliser.magnitude(region.scale)
         bounds = [
             Row(Form.of_column(column), *sides)

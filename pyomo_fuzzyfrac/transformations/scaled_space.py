@@ -1,4 +1,9 @@
-"""The change of variables y = t·x that charnes_cooper and common_scale share, and its inverse."""
+"""The change of variables y = t·x that charnes_cooper and common_scale share, and its inverse.
+
+`numeric/charnes_cooper.py` makes the same change on arrays, which hold only present values. This
+block must stay right when a Param changes: a bound p that is 0 today still needs its row y ≥ p·t.
+So it is written from the symbolic records, with the user's names, duals and integers.
+"""
 
 from __future__ import annotations
 
