@@ -21,7 +21,10 @@ _EXCESSIVE = 100
 
 @dataclass(frozen=True, eq=False)
 class SwitchedRow:
-    """rest + Σ M × (steps of an integer from its `closed` value) ≥ 0."""
+    """rest + Σ M × (steps of an integer from its `closed` value) ≥ 0.
+
+    In x ≤ 5 + M·b, the rest is 5 − x, and the switch b is closed at 0, where the row binds.
+    """
 
     rest: Form
     #: The terms of those integers, with the signs that they have in the row.

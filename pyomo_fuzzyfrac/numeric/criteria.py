@@ -33,8 +33,8 @@ class LevelRow:
 class Ratio:
     """numerator / denominator, with a denominator that is never negative.
 
-    The end of a fuzzy ratio is a different plain ratio at different values. `lower` has those
-    that apply under some pivots, and `changes` those parts that also depend on the point.
+    Only the ends of fuzzy ratios need `lower` and `changes`. The low end of N / [2, 3] is N / 3
+    from 0 up, and N / 2 below it. Such a value, at which the formula changes, is a *pivot*.
     """
 
     numerator: Form
@@ -43,7 +43,8 @@ class Ratio:
     lower: tuple[tuple[float, Ratio], ...] = ()
     #: The greatest value that is worth having.
     cap: float = math.inf
-    #: Additions to numerator and denominator, each made where it moves the ratio in `direction`.
+    #: For each fuzzy number whose worse end depends on the point, what its other end adds to the
+    #: numerator and the denominator. That is added wherever it moves the ratio in `direction`.
     changes: tuple[tuple[Form, Form], ...] = ()
     direction: float = -1.0
 
@@ -113,7 +114,7 @@ class Ratio:
         if not found or not region.is_whole(excess):
             return region.resolution(excess, x)
         if not ratio.is_linear:
-            # Two ratios can lie far closer together than their numerators do.
+            # Two ratios can lie far closer together than their steps: 99/100 and 100/101.
             top, bottom = region.step(ratio.numerator), region.step(ratio.denominator)
             exact = top * bottom / ratio.denominator(x) if top and bottom else 0.0
             found = [max(exact, min(found) / STRIDE)] if exact else found
@@ -187,7 +188,7 @@ class Goal:
 
     def progress(self, x: Vector) -> float:
         """The progress of the worst side, at most 1."""
-        # Searches ask about one point many times over, and never change a point.
+        # Cached for the last array by identity, which is safe as no point is changed in place.
         known = vars(self).get("_progress")
         if known is None or known[0] is not x:
             known = vars(self)["_progress"] = x, min([*(s.progress(x) for s in self.sides), 1.0])
@@ -220,14 +221,14 @@ class Goal:
 
     def in_own_units(self) -> Goal:
         """The goal whose weighted shortfall is its weight times its distance from the target."""
-        # Any span will do that does not vanish beside the target. The weight undoes it.
+        # weight × span × (distance / span) is the same for any span that rounding does not lose.
         span = max(abs(side.target) for side in self.sides) or 1.0
         sides = [replace(side, limit=side.target - span) for side in self.sides]
         return replace(self, sides=sides, weight=self.weight * span)
 
     @cached_property
     def criterion(self) -> Criterion:
-        """What orders points as the degree does, in the goal's own units if it has one side."""
+        """What to maximise for this goal alone: with one side, its ratio, capped at the target."""
         if len(self.sides) == 1:
             ratio, cap = self.sides[0].ratio, self.sides[0].target
             return Ratio(

@@ -13,7 +13,7 @@ from pyomo_fuzzyfrac.numeric.forms import Mask, Vector
 from pyomo_fuzzyfrac.numeric.rows import Matrix, Row
 from pyomo_fuzzyfrac.tolerances import FEASIBLE, LAST_PLACE, NOISE, ROUNDING, SPECK
 
-#: Through this many rows, the noise of large terms is taken to reach a variable.
+#: Noise spreads along a chain of this many rows: if y = x and z = y, z has the noise of x.
 _HOPS = 3
 
 
@@ -71,11 +71,14 @@ class Check:
             x[columns] = 0.0
 
     def noise(self, x: Vector) -> Vector:
-        """For each variable, a value that is only noise beside the plan's terms in nearby rows."""
+        """For each variable, the size up to which its value may be a solver's error.
+
+        In x + y = 1e9 with x = 1e9, an error of 1e-9 in x is one of 1 in y.
+        """
         matrix, sizes = self._matrix, np.abs(self._matrix.coefficients) * ~self._is_exact_term
         activity = matrix.row_sums(matrix.coefficients * x[matrix.columns])
         terms = matrix.row_sums(sizes * np.abs(x[matrix.columns]))
-        # A row with room to spare has had no say in the plan.
+        # Only a row near one of its sides can have passed noise from one variable to another.
         binds = np.minimum(activity - matrix.lower, matrix.upper - activity) <= terms
         reach = np.abs(x)
         for _ in range(_HOPS):

@@ -32,10 +32,11 @@ class Form:
     columns: Indices = field(default_factory=lambda: _NO_COLUMNS)
     coefficients: Vector = field(default_factory=lambda: _NO_COEFFICIENTS)
     constant: float = 0.0
-    #: The sizes of terms that all but cancelled in making it. Their rounding errors remain.
+    #: The sizes of terms that all but cancelled in making it. (1e9 + 1)·x − 1e9·x is x, but has
+    #: the rounding error of 2e9·x.
     cancelled: Form | None = None
-    #: Each adds the lesser of itself and zero, which makes the form concave. So a form that has
-    #: them can be maximised or bounded from below, but not negated.
+    #: Each kink k adds min(k(x), 0), which makes the form concave. So a form that has kinks can
+    #: be maximised or bounded from below, but not negated.
     kinks: tuple[Form, ...] = ()
 
     @staticmethod
@@ -71,7 +72,7 @@ class Form:
 
     @cached_property
     def step(self) -> float | None:
-        """The largest number of which every coefficient is a whole multiple, if they show one."""
+        """The coefficients' greatest common divisor: 0.25 for 0.5 and 0.75, None for 1 and π."""
         return common_step(self.coefficients)
 
     def part(self, kept: Mask) -> Form:

@@ -30,7 +30,7 @@ def has_few_degrees(region: Polyhedron, side: Side) -> bool:
 
 
 def rounded_down(form: Form) -> Form:
-    """The form with the least constant at which it is non-negative at the same integer points."""
+    """The form with the least constant that keeps its integer points: n − 3.5 becomes n − 4."""
     assert form.step is not None
     lost = abs(form.constant) if form.cancelled is None else form.cancelled.constant
     steps = math.floor((form.constant + SHORT_SUM * lost) / form.step)

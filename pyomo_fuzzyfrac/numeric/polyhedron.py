@@ -85,7 +85,7 @@ class Polyhedron:
         return self._with(lower=lower, upper=upper)
 
     def with_units(self, scale: Vector) -> Polyhedron:
-        """This set with other typical sizes."""
+        """This set with other typical sizes. It keeps its `box`, which does not depend on them."""
         copy = self._with(scale=scale)
         vars(copy)["box"] = self.box
         return copy
@@ -151,7 +151,7 @@ class Polyhedron:
         if not self.is_whole(form):
             return size
         if form.step is None:
-            # Terms that are nearly equal are told apart all the same.
+            # Swapping one item for another gains only the gap between their coefficients.
             gaps = np.diff(np.unique(np.abs(form.coefficients)))
             size = min(size, float(np.median(gaps)) / STRIDE)
         return max(form.step or size, form.rounding(x, ACCUMULATED))

@@ -37,7 +37,7 @@ class Query:
     """Maximise `objective` over the polyhedron and further `rows`.
 
     `helpers` holds the bounds of extra continuous variables, of size about 1, whose columns
-    follow the polyhedron's. After those come `carries`, which are integer.
+    follow the polyhedron's. After those come the integer `carries` of `long_addition.py`.
     """
 
     objective: Form

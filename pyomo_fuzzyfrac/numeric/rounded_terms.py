@@ -17,7 +17,8 @@ def without_rounding(region: Polyhedron) -> Polyhedron:
         return region
     _, largest = matrix.term_range(np.ones(region.size))
     is_tiny = (sizes < SPECK) & is_last_place(sizes, largest[matrix.owners])
-    # A variable in huge units has nothing but tiny coefficients, or it must itself be huge.
+    # 1e-16·x does count if x is about 1e16. So x must be bounded or have an ordinary coefficient
+    # elsewhere, and its bounds must not force it to be huge.
     is_ordinary = np.maximum(*np.abs(region.box)) <= RESOLVED
     is_ordinary[matrix.columns[sizes * RESOLVED > largest[matrix.owners]]] = True
     is_tiny &= (is_ordinary & (np.maximum(region.box[0], -region.box[1]) <= RESOLVED))[

@@ -1,8 +1,9 @@
 """Guesses each variable's typical size from the limits that may bind, and corrects it by a plan.
 
-A bound, a right-hand side or a big M caps a size, and does not tell it. So a limit counts only if
-it is near the least one that its variables have. Too small a guess costs solves, and too large a
-one costs precision.
+A *limit* is a bound, a right-hand side or a big M. It caps a size, and does not tell it: beside
+x + y ≤ 50, the bound x ≤ 1e9 says nothing. So a limit counts only if it is near the least one of
+its *group*, the variables that equations, demands and balances join. Too small a guess costs
+solves, and too large a one costs precision.
 """
 
 from __future__ import annotations
@@ -63,7 +64,7 @@ class _Limits:
         sides = np.where(np.abs(closed) < np.abs(sides), closed, sides)
         leverage = matrix.row_sums(np.abs(matrix.coefficients) * ~is_whole)
         self._sides = np.where(np.abs(sides) > SPECK * leverage, sides, 0.0)
-        #: The rows that tie their variables' sizes together, as more than a cap would.
+        #: The rows that relate their variables' sizes, as x ≤ 100·y does and x + y ≤ 50 does not.
         self._is_tie = ((self._sides[0] >= 0) | (self._sides[1] <= 0)) & ~self._is_goal
         is_term = region.integer[matrix.columns]
         self._term_owners, self._terms = matrix.owners[is_term], matrix.coefficients[is_term]
@@ -81,7 +82,8 @@ class _Limits:
         limits = _logs(np.concatenate([*self._sides, self._terms]))
         bounds = _logs(np.array([region.lower, region.upper]))
         bounds[bounds <= np.log10(SPECK)] = np.inf
-        # Each limit suggests a level for the groups in its row: that at which one term reaches it.
+        # Sizes within a group are now known up to one factor, its level. Each limit suggests the
+        # level at which one term of its row reaches it.
         nearest = _least_by(limit_owners, limits, count)[self._owners]
         suggested = nearest - self._logs - relative[self._columns]
         # A goal's constant or a floor may be a mere epsilon, so it sets no level below 1.
@@ -94,7 +96,7 @@ class _Limits:
             _least_by(group[self._columns], suggested, region.size),
             _least_by(group, by_bounds.min(axis=0), region.size),
         )
-        # What zero does not meet makes a plan that large, whatever tiny caps there are beside it.
+        # A demand such as x + y ≥ 1e6 makes the plan that large, even beside a cap y ≤ 0.01.
         is_need = np.array([self._sides[0] > 0, self._sides[1] < 0]) & ~self._is_goal
         needs = is_need.any(axis=0)[self._owners]
         sums, counts = (
@@ -117,7 +119,7 @@ class _Limits:
         is_kept = self._is_tie | self._is_goal
         is_kept[limit_owners] = True
         kept = is_kept[self._owners]
-        # A bound is a row of two terms, each of which carries half of its misfit.
+        # x ≤ 50 enters as a row with the terms x and 50. Each has half the misfit, hence the 2.
         bound_rows = self._matrix.count + np.flatnonzero(is_bounded)
         owners = np.concatenate([self._owners[kept], limit_owners, bound_rows, bound_rows])
         columns = [self._columns[kept], np.full(limits.size + bound_rows.size, size)]
@@ -164,6 +166,7 @@ def units_for_plan(region: Polyhedron, x: Vector, misses: Vector, priced: Form) 
     mending = _least_by(matrix.columns[broken], (at_rows[matrix.owners] / sizes)[broken], x.size)
     is_broken, shares = np.isfinite(mending), np.abs(x) / units * moving
 
+    # A group moves as a whole if its values are all far below their units, or one is far above.
     joins = moving[matrix.columns]
     group = groups(matrix.owners[joins], matrix.columns[joins], region.size)
     largest = -_least_by(group, -np.where(is_broken, mending / units, shares), x.size)

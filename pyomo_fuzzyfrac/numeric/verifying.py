@@ -48,7 +48,7 @@ def mended(found: Vector, spaces: Sequence[Polyhedron]) -> Vector | None:
         return None
     x = polished(x, spaces)
     if space is not region and space.rows and (region.residuals.shares(x) > ACCUMULATED).any():
-        # Where the query's rows and the user's just miss each other, the user's win.
+        # No point may meet both the query's rows and the user's exactly. The user's come first.
         x = np.append(polished(x[:size], [region]), x[size:])
     if not region.check.misses(x[:size]).any():
         return x

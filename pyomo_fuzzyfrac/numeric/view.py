@@ -26,8 +26,9 @@ class View:
     #: Bounds and sides that lie further out than this many units are hidden. A solver parks a
     #: variable that costs nothing on its bound, and at 1e15 all smaller terms are lost.
     horizon: float = HORIZON
-    #: Each big M is tried at this many times its row's other terms, which may cut off points.
-    #: If it is infinite, none is cut off, and the rows that no solver can use are left open.
+    #: Each big M is lowered on trial to this many times its row's other terms: x ≤ 1e12·b becomes
+    #: x ≤ 1000·b, which may cut off points. If this is infinite, none is cut off, and a row whose M
+    #: no solver can use is left *open*: written as if b were 1.
     trial_m: float = STRIDE
 
     @cached_property
