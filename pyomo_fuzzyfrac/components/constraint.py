@@ -15,7 +15,7 @@ from pyomo_fuzzyfrac.components.dates import is_time
 from pyomo_fuzzyfrac.components.declaring import (
     WithOptions,
     check_importance,
-    is_scalar,
+    given_only,
     option_value,
     value_or_none,
 )
@@ -121,15 +121,34 @@ class FuzzyConstraint(WithOptions, Constraint):
     `tolerance` is a number or a (below, above) pair; a side with tolerance 0 is hard.
     `membership`, `weight` and `priority` are as for FuzzyObjective. Each option is a value,
     a mutable Param, a dict by index or a rule. A tolerance with units is converted.
+
+    Index sets come first, and the other keywords are as for Constraint. Each entry has its
+    relation as `declared`, and each option as an attribute that can be reassigned.
     """
 
     _ComponentDataClass = FuzzyConstraintData
     _OPTIONS = ("tolerance", "membership", "weight", "priority")
 
-    def __new__(cls, *args: Any, **kwargs: Any) -> Any:
-        if cls is FuzzyConstraint:
-            cls = ScalarFuzzyConstraint if is_scalar(args) else IndexedFuzzyConstraint
-        return super().__new__(cls)
+    def __init__(
+        self,
+        *index_sets: Any,
+        expr: Any = None,
+        rule: Any = None,
+        tolerance: Any = None,
+        membership: Any = None,
+        weight: Any = None,
+        priority: Any = None,
+        **kwargs: Any,
+    ) -> None:
+        kwargs |= given_only(
+            expr=expr,
+            rule=rule,
+            tolerance=tolerance,
+            membership=membership,
+            weight=weight,
+            priority=priority,
+        )
+        super().__init__(*index_sets, **kwargs)
 
     def _check_indices(self, name: str, rule: Any) -> None:
         super()._check_indices(name, rule)
@@ -187,3 +206,6 @@ class ScalarFuzzyConstraint(FuzzyConstraintData, FuzzyConstraint):
 
 class IndexedFuzzyConstraint(FuzzyConstraint):
     """A FuzzyConstraint with an index."""
+
+
+FuzzyConstraint._VARIANTS = ScalarFuzzyConstraint, IndexedFuzzyConstraint

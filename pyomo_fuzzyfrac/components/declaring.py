@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from types import MappingProxyType
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 from pyomo.common.formatting import tabular_writer
 from pyomo.core.base.global_set import UnindexedComponent_set
@@ -27,9 +27,28 @@ _HOMES = dict.fromkeys(("target", "limit"), "FuzzyObjective") | {"tolerance": "F
 _HOMES |= dict.fromkeys(("membership", "weight", "priority"), "")
 
 
-def is_scalar(index_sets: tuple[Any, ...]) -> bool:
-    """Whether a component declared over these sets has no index."""
-    return not index_sets or (len(index_sets) == 1 and index_sets[0] is UnindexedComponent_set)
+_Component = TypeVar("_Component", bound="ScalarOrIndexed")
+
+
+class ScalarOrIndexed:
+    """Makes a public component its scalar or its indexed subclass, as its index sets require.
+
+    `__new__` is kept out of the public classes, where help() would show it in place of `__init__`.
+    """
+
+    __slots__ = ()
+    #: The scalar subclass and the indexed one. They do not inherit the choice.
+    _VARIANTS: ClassVar[tuple[type, type]]
+
+    def __new__(cls: type[_Component], *args: Any, **kwargs: Any) -> _Component:
+        scalar, indexed = vars(cls).get("_VARIANTS", (cls, cls))
+        is_scalar = not args or (len(args) == 1 and args[0] is UnindexedComponent_set)
+        return super().__new__(scalar if is_scalar else indexed)
+
+
+def given_only(**keywords: Any) -> dict[str, Any]:
+    """The keywords that are not None."""
+    return {name: given for name, given in keywords.items() if given is not None}
 
 
 @contextmanager
@@ -76,7 +95,7 @@ def value_or_none(expression: Any) -> float | None:
         return None
 
 
-class WithOptions(ActiveIndexedComponent):
+class WithOptions(ScalarOrIndexed, ActiveIndexedComponent):
     """Base of a component whose data objects each hold a value of every option."""
 
     _OPTIONS: ClassVar[tuple[str, ...]] = ()

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from typing import Any, ClassVar
 
+from pyomo.common.enums import minimize
 from pyomo.core.base.component import ModelComponentFactory
 from pyomo.core.base.global_set import UnindexedComponent_index
 from pyomo.core.base.initializer import Initializer
@@ -17,7 +18,7 @@ from pyomo.core.expr.numvalue import polynomial_degree
 from pyomo_fuzzyfrac.components.declaring import (
     WithOptions,
     check_importance,
-    is_scalar,
+    given_only,
     option_value,
     value_or_none,
 )
@@ -120,18 +121,25 @@ class _QuotientRule:
 
 @ModelComponentFactory.register("A ratio of two affine expressions to minimize or maximize.")
 class FractionalObjective(_GuardedObjective):
-    """A ratio to optimise: give `expr`, `rule`, or `numerator` and `denominator`, and `sense`."""
+    """A ratio to optimise: give `expr`, `rule`, or `numerator` and `denominator`, and `sense`.
+
+    Index sets come first, and the other keywords are as for Objective. `numerator` and
+    `denominator` are each an expression or a rule. Read an entry's expression from `declared`.
+    """
 
     _ComponentDataClass = FractionalObjectiveData
 
-    def __new__(cls, *args: Any, **kwargs: Any) -> Any:
-        if cls is FractionalObjective:
-            cls = ScalarFractionalObjective if is_scalar(args) else IndexedFractionalObjective
-        return super().__new__(cls)
-
     def __init__(
-        self, *args: Any, numerator: Any = None, denominator: Any = None, **kwargs: Any
+        self,
+        *index_sets: Any,
+        expr: Any = None,
+        rule: Any = None,
+        sense: Any = minimize,
+        numerator: Any = None,
+        denominator: Any = None,
+        **kwargs: Any,
     ) -> None:
+        kwargs |= given_only(expr=expr, rule=rule)
         if numerator is not None or denominator is not None:
             if numerator is None or denominator is None or {"expr", "rule"} & set(kwargs):
                 raise ModelError(
@@ -139,7 +147,7 @@ class FractionalObjective(_GuardedObjective):
                     "or both numerator and denominator."
                 )
             kwargs["rule"] = _QuotientRule(numerator, denominator)
-        super().__init__(*args, **kwargs)
+        super().__init__(*index_sets, sense=sense, **kwargs)
 
 
 class ScalarFractionalObjective(FractionalObjectiveData, FractionalObjective):
@@ -161,6 +169,9 @@ class ScalarFractionalObjective(FractionalObjectiveData, FractionalObjective):
 
 class IndexedFractionalObjective(FractionalObjective):
     """A FractionalObjective with an index."""
+
+
+FractionalObjective._VARIANTS = ScalarFractionalObjective, IndexedFractionalObjective
 
 
 class FuzzyObjectiveData(_GuardedObjectiveData):
@@ -212,15 +223,38 @@ class FuzzyObjective(_GuardedObjective):
     A missing target or limit is taken from the payoff table. `membership` shapes the degree in
     between, `weight` counts in averages, and `priority` 1 comes first. Each option is a value,
     a mutable Param, a dict by index or a rule. A target or limit with units is converted.
+
+    The default shape is Linear(), and the default weight and priority are 1. Index sets come
+    first, and the other keywords are as for Objective. Each entry has its expression as
+    `declared`, and each option as an attribute that can be reassigned.
     """
 
     _ComponentDataClass = FuzzyObjectiveData
     _OPTIONS = ("target", "limit", "membership", "weight", "priority")
 
-    def __new__(cls, *args: Any, **kwargs: Any) -> Any:
-        if cls is FuzzyObjective:
-            cls = ScalarFuzzyObjective if is_scalar(args) else IndexedFuzzyObjective
-        return super().__new__(cls)
+    def __init__(
+        self,
+        *index_sets: Any,
+        expr: Any = None,
+        rule: Any = None,
+        sense: Any = minimize,
+        target: Any = None,
+        limit: Any = None,
+        membership: Any = None,
+        weight: Any = None,
+        priority: Any = None,
+        **kwargs: Any,
+    ) -> None:
+        kwargs |= given_only(
+            expr=expr,
+            rule=rule,
+            target=target,
+            limit=limit,
+            membership=membership,
+            weight=weight,
+            priority=priority,
+        )
+        super().__init__(*index_sets, sense=sense, **kwargs)
 
 
 class ScalarFuzzyObjective(FuzzyObjectiveData, FuzzyObjective):
@@ -242,3 +276,6 @@ class ScalarFuzzyObjective(FuzzyObjectiveData, FuzzyObjective):
 
 class IndexedFuzzyObjective(FuzzyObjective):
     """A FuzzyObjective with an index."""
+
+
+FuzzyObjective._VARIANTS = ScalarFuzzyObjective, IndexedFuzzyObjective

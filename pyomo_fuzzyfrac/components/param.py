@@ -18,7 +18,7 @@ from pyomo.dae import ContinuousSet
 from pyomo.util import check_units
 
 from pyomo_fuzzyfrac.components.columns import checked_columns
-from pyomo_fuzzyfrac.components.declaring import is_scalar, removed_on_error
+from pyomo_fuzzyfrac.components.declaring import ScalarOrIndexed, given_only, removed_on_error
 from pyomo_fuzzyfrac.components.frames import is_table
 from pyomo_fuzzyfrac.components.fuzzy_data import EntryReader
 from pyomo_fuzzyfrac.components.param_entry import FuzzyParamData
@@ -29,7 +29,7 @@ from pyomo_fuzzyfrac.fuzzy.numbers import FuzzyNumber
 
 
 @ModelComponentFactory.register("Fuzzy data that is used to define a model instance.")
-class FuzzyParam(Param):
+class FuzzyParam(ScalarOrIndexed, Param):
     """Fuzzy data, scalar or indexed. Values can be reassigned between solves.
 
     An entry is a fuzzy number, a plain number, a tuple of 2, 3 or 4 numbers, or text such as
@@ -66,22 +66,20 @@ class FuzzyParam(Param):
     #: Whether `initialize` is for every index, and so for those that the index set gains.
     _initial_is_for_all = False
 
-    def __new__(cls, *args: Any, **kwargs: Any) -> Any:
-        if cls is FuzzyParam:
-            cls = ScalarFuzzyParam if is_scalar(args) else IndexedFuzzyParam
-        return super().__new__(cls)
-
     def __init__(
         self,
-        *args: Any,
-        columns: Iterable[Any] | None = None,
+        *index_sets: Any,
+        initialize: Any = None,
         default: Any = None,
+        columns: Iterable[Any] | None = None,
         decimal: str = ".",
         thousands: str | None = None,
         units: Any = None,
+        within: Any = None,
         validate: Any = None,
         **kwargs: Any,
     ) -> None:
+        kwargs |= given_only(initialize=initialize, within=within)
         self._notation = Notation(decimal, thousands)
         self._columns = checked_columns(columns)
         self._initial = self._pop_from_kwargs("FuzzyParam", kwargs, ("rule", "initialize"), None)
@@ -96,7 +94,7 @@ class FuzzyParam(Param):
         #: Counts reassignments, so that a transformed model can tell that it is out of date.
         self._revision = 0
         kwargs.setdefault("ctype", FuzzyParam)
-        IndexedComponent.__init__(self, *_passed_over_by_dae(args), **kwargs)
+        IndexedComponent.__init__(self, *_passed_over_by_dae(index_sets), **kwargs)
 
     @property
     def mutable(self) -> bool:
@@ -295,6 +293,9 @@ class ScalarFuzzyParam(FuzzyParamData, FuzzyParam):
 
 class IndexedFuzzyParam(FuzzyParam):
     """A FuzzyParam with an index."""
+
+
+FuzzyParam._VARIANTS = ScalarFuzzyParam, IndexedFuzzyParam
 
 
 def _passed_over_by_dae(index_sets: tuple[Any, ...]) -> Iterator[Any]:
