@@ -158,12 +158,17 @@ class Front(Report, Sequence[Point]):
 
         `kind` is "pairs" (the default for two objectives), "parallel" (that for more), or for
         three objectives "space". `compromise` is True, False, a rule's name, or a point to mark.
+        The legend gives its number. "pairs" of more than two objectives returns an array of axes.
         """
         values = self._values()
         if not isinstance(compromise, Point) and compromise:
             compromise = self.compromise("max_min" if compromise is True else compromise)
         marked = np.array([*compromise.objectives.values()]) if compromise else None
-        return plot_front(Drawing(self._senses, values, marked, self._is_continuous), kind, ax)
+        number = next(
+            (k for k, own in enumerate(values) if compromise and (own == marked).all()), None
+        )
+        drawing = Drawing(self._senses, values, marked, self._is_continuous, number)
+        return plot_front(drawing, kind, ax)
 
     def _parts(self) -> list[str | Table]:
         noun = "corner" if self._has_corners else "point"

@@ -32,7 +32,7 @@ def axes_for(ax: Any, width: float = 6.4, height: float = 4.2) -> Any:
 def wrapped(name: str, width: int) -> str:
     """The name in lines of at most this many characters, broken between its words if it can be."""
     lines = [""]
-    for word in re.findall(rf"[^_ .,\[]{{1,{width - 1}}}[_ .,\[]?|.", name):
+    for word in re.findall(rf"[^_ .,][^_ .,\[]{{0,{width - 2}}}[_ .,]?|.", name):
         if len(lines[-1] + word) > width:
             lines.append("")
         lines[-1] += word

@@ -78,7 +78,7 @@ def test_long_names_stay_apart(count):
     )
     ax = ff.pareto_front(m, 4).plot()
     ax.figure.canvas.draw()
-    boxes = [label.get_window_extent() for label in ax.get_xticklabels()]
+    boxes = [label.get_window_extent() for label in ax.get_xticklabels() + ax.get_yticklabels()]
     assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
 
 
