@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from pyomo_fuzzyfrac.api.arguments import refuse_misplaced
 from pyomo_fuzzyfrac.formulating.explaining import explained
 from pyomo_fuzzyfrac.formulating.formulation import Formulation
 from pyomo_fuzzyfrac.provenance import Step, steps_of
@@ -36,6 +37,9 @@ class Call:
         tee: bool,
         mip_gap: float | None,
     ) -> None:
+        refuse_misplaced("coefficients", coefficients)
+        if not isinstance(solver, str):  # A plugin may have any name.
+            refuse_misplaced("solver", solver)
         self.backend = Backend.open(solver, time_limit, options, tee, mip_gap)
         require_concrete(model)
         require_current(model)
@@ -83,9 +87,13 @@ class Call:
             treatment = self.treatment._for(row.component)
             if row.name in names and not isinstance(treatment, (Rank, ExpectedInterval)):
                 name = row.component.parent_component().name
+                others = self.treatment if isinstance(self.treatment, dict) else {None: treatment}
+                kept = [
+                    f", {k!r}: {own!r}" for k, own in others.items() if k not in (name, row.name)
+                ]
                 return (
                     f"The fuzzy equality '{row.name}' can rarely hold under {treatment!r}. Give it "
-                    f"coefficients={{'{name}': ExpectedInterval(), None: ...}}."
+                    f"coefficients={{{name!r}: ExpectedInterval(){''.join(kept)}}}."
                 )
         return ""
 

@@ -34,7 +34,8 @@ def check(
     """Audit the point that the variables hold, and leave it there.
 
     Tells which constraints it breaks and by how much, whether it is Pareto-optimal, and if not,
-    gives a better point. A transformed model is judged by its original goals.
+    gives a better point. A transformed model is judged by its original goals. The keywords are as
+    for `solve`.
     """
     return audit(
         Call(model, solver, coefficients, time_limit, options, tee, mip_gap), find_better=True

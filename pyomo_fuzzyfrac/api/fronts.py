@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from pyomo_fuzzyfrac.api.arguments import refuse_misplaced
 from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, enclosure, sentences
 from pyomo_fuzzyfrac.api.loading import Loader
 from pyomo_fuzzyfrac.errors import ModelError
@@ -59,7 +60,9 @@ def pareto_front(
     one. `primary` names the objective that is optimised, and `levels` maps the others' names to
     lists of levels that replace `points`. The least degree of the soft constraints is one more
     objective, "satisfaction". `executor` spreads the work, and `progress` forces the bar on or off.
+    The other keywords are as for `solve`.
     """
+    refuse_misplaced("points", points)
     call = Call(model, solver, coefficients, time_limit, options, tee, mip_gap)
     executor = checked_executor(executor)
     reading = call.treatment._apply(call.read())
@@ -147,9 +150,10 @@ def _grid(levels: Any, points: Any, names: list[str]) -> dict[int, list[float]]:
     if levels is None:
         return {}
     if not isinstance(levels, Mapping) or not levels:
-        raise ModelError(f"levels is {levels!r}. Give a dict such as {{{names[-1]!r}: [1, 2]}}.")
+        example = {names[-1]: [0.5, 1] if names[-1] == SATISFACTION else [1, 2]}
+        raise ModelError(f"levels is {levels!r}. Give a dict such as {example}.")
     if points == "all":
-        raise ModelError("levels and points='all' exclude each other. Leave one out.")
+        raise ModelError("levels and points='all' exclude each other. Leave points out.")
     grid = {}
     for name, given in levels.items():
         values = list(given) if hasattr(given, "__iter__") else [given]
@@ -166,16 +170,15 @@ def _grid(levels: Any, points: Any, names: list[str]) -> dict[int, list[float]]:
 
 
 def _too_many(what: str) -> ModelError:
-    return ModelError(
-        f"{what}, and each takes a solve. Ask for at most {_MOST_POINTS:,}, or for points='all'."
-    )
+    return ModelError(f"{what}, and each takes a solve. Ask for at most {_MOST_POINTS:,}.")
 
 
 def _primary(primary: Any, grid: dict[int, list[float]], names: list[str]) -> int:
     free = [place for place in range(len(names)) if place not in grid]
     first = (free or [0])[0] if primary is None else names.index(find_name(primary, names))
     if first in grid:
-        raise ModelError(f"The primary objective '{names[first]}' has levels. Remove them.")
+        way_out = f"Give primary={names[free[0]]!r}, which has none" if free else "Remove them"
+        raise ModelError(f"The primary objective '{names[first]}' has levels. {way_out}.")
     return first
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from typing import Any
 
+from pyomo_fuzzyfrac.api.arguments import refuse_misplaced
 from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, enclosure, sentences
 from pyomo_fuzzyfrac.api.worst_scenario import ScenarioSearch
 from pyomo_fuzzyfrac.errors import ModelError
@@ -47,16 +48,22 @@ def optimal_range(
 
     At each α the range runs from the optimum of the worst scenario to that of the best. Soft
     constraints hold in full in the first, and to degree α in the second. Where an end is not
-    proven, `exact` is False and the truth lies inside the range.
+    proven, `exact` is False and the truth lies inside the range. It takes its own cuts, so
+    `coefficients` must stay None. `executor` and `progress` are as for `pareto_front`, and the
+    other keywords as for `solve`.
     """
     if coefficients is not None:
-        raise ModelError("optimal_range takes its own cuts of the coefficients. Leave that out.")
+        raise ModelError(
+            "optimal_range takes its own cuts of the coefficients. Leave coefficients= out."
+        )
+    refuse_misplaced("alphas", alphas, takes_coefficients=False)
     call = Call(model, solver, None, time_limit, options, tee, mip_gap)
     executor = checked_executor(executor)
     reading = call.read(call.steps[0] if call.steps else None)
     if len(reading.objectives) != 1:
         names = ", ".join(f"'{objective.name}'" for objective in reading.objectives) or "none"
-        raise ModelError(f"optimal_range takes one active objective, not {names}. Keep just one.")
+        way_out = "Keep just one" if reading.objectives else "Add or activate one"
+        raise ModelError(f"optimal_range takes one active objective, not {names}. {way_out}.")
     given = alphas if isinstance(alphas, Iterable) else [alphas]
     levels = list(dict.fromkeys(map(checked_alpha, given)))
     if not levels:

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from pyomo_fuzzyfrac.api.arguments import refuse_misplaced
 from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, enclosure, sentences
 from pyomo_fuzzyfrac.api.checking import audit
 from pyomo_fuzzyfrac.api.describing import goal_lines, loaded_plan, plan_lines, spreads
@@ -19,16 +20,10 @@ from pyomo_fuzzyfrac.formulating.auditing import cleaned, present_point, violati
 from pyomo_fuzzyfrac.formulating.formulation import Formulation
 from pyomo_fuzzyfrac.formulating.sensitivity import sensitivities
 from pyomo_fuzzyfrac.garbage import with_collector_paused
-from pyomo_fuzzyfrac.methods.additive import Additive
 from pyomo_fuzzyfrac.methods.base import Method, MethodRun
-from pyomo_fuzzyfrac.methods.charnes_cooper import CharnesCooper
-from pyomo_fuzzyfrac.methods.compensatory import Compensatory
 from pyomo_fuzzyfrac.methods.dinkelbach import Dinkelbach
-from pyomo_fuzzyfrac.methods.goal_programming import GoalProgramming
-from pyomo_fuzzyfrac.methods.lexicographic import Lexicographic
-from pyomo_fuzzyfrac.methods.leximin import Leximin
 from pyomo_fuzzyfrac.methods.max_min import MaxMin
-from pyomo_fuzzyfrac.methods.parametric import Parametric
+from pyomo_fuzzyfrac.methods.names import METHODS
 from pyomo_fuzzyfrac.methods.weighted_sum import WeightedSum
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.status import Status
@@ -48,18 +43,6 @@ from pyomo_fuzzyfrac.treatments.by_component import Coefficients
 
 logger = logging.getLogger(__name__)
 SUFFIXES = ("dual", "rc")
-_METHODS: dict[str, type[Method]] = {
-    "charnes_cooper": CharnesCooper,
-    "dinkelbach": Dinkelbach,
-    "max_min": MaxMin,
-    "additive": Additive,
-    "goal_programming": GoalProgramming,
-    "lexicographic": Lexicographic,
-    "parametric": Parametric,
-    "leximin": Leximin,
-    "weighted_sum": WeightedSum,
-    "compensatory": Compensatory,
-}
 
 
 def solve(
@@ -77,9 +60,12 @@ def solve(
 ) -> Result:
     """Solve the model, and load the plan into its variables if there is one.
 
-    `method` is a method or its name. The default optimises a lone objective, and is MaxMin()
-    where there are several objectives, a target or a soft constraint. `solver` is a plugin's
-    name or a solver object, which gets `options`. `coefficients` is Rank(), Split() or Cut().
+    `method` is a method or its name. The default optimises a lone objective, by WeightedSum() if
+    it is a sum of ratios, and is MaxMin() where there are several objectives, a target, a limit
+    or a soft constraint. `coefficients` is Rank(), which is the default, Split(), Cut(),
+    ExpectedInterval() or Chance(level), or a dict of them by component.
+
+    `solver` is a plugin's name or a solver object, which gets `options`. `tee` shows its log.
     `time_limit` is one budget in seconds for the whole call. `mip_gap` accepts a plan that is
     proven within that relative gap, or absolute one for degrees. With `warmstart`, a valid plan
     in the variables is the start, and no worse one is returned. `progress` forces the line that
@@ -189,12 +175,13 @@ def _choose(method: Any, reading: Reading) -> Method:
         if len({o.name for o in reading.objectives}) != 1 or reading.soft_rows or ranged:
             return MaxMin()
         return WeightedSum() if reading.objectives[0].is_summand else Dinkelbach()
-    if isinstance(method, str) and method in _METHODS:
-        return _METHODS[method]()
+    if isinstance(method, str) and method in METHODS:
+        return METHODS[method]()
     if not isinstance(method, Method):
+        refuse_misplaced("method", method)
         raise ModelError(
             f"Unknown method {method!r}. Use an instance such as MaxMin(), or one of the names "
-            f"{', '.join(map(repr, _METHODS))}."
+            f"{', '.join(map(repr, METHODS))}. A solver is given as solver=."
         )
     return method
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from pyomo_fuzzyfrac.api.arguments import refuse_misplaced
 from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, sentences
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.garbage import with_collector_paused
@@ -32,8 +33,10 @@ def payoff_table(
     """The lexicographic payoff table, with each objective's best and worst value in it.
 
     With `separate`, the ranges are Nayak and Ojha's estimates from separate tables for the
-    numerators and the denominators, which can cut off part of the front.
+    numerators and the denominators, which can cut off part of the front. The keywords are as
+    for `solve`.
     """
+    refuse_misplaced("separate", separate)
     call = Call(model, solver, coefficients, time_limit, options, tee, mip_gap)
     reading = call.read()
     if not reading.objectives:

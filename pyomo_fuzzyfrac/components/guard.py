@@ -5,6 +5,8 @@ from __future__ import annotations
 import inspect
 from typing import Any
 
+from pyomo.core import Constraint, Objective
+
 from pyomo_fuzzyfrac.errors import ModelError
 
 #: Pyomo's modules that only print or check. The first writes the tables of pprint and display.
@@ -42,8 +44,20 @@ def is_read_by_a_report() -> bool:
 def refuse_untransformed(data: Any, kind: str, transformation: str) -> None:
     """Stop whoever, a solver as a rule, reads one of our components while it is active."""
     if data.active and not is_read_by_a_report():
+        if transformation != "max_min" and _has_other_goals(data):
+            transformation = "max_min"
         raise ModelError(
             f"'{data.name}' is a {kind}, which a solver cannot read. Call ff.solve(model), or "
-            f"apply TransformationFactory('fuzzyfrac.{transformation}') first. "
-            "To look at it, read its .declared property."
+            f"apply TransformationFactory('fuzzyfrac.{transformation}') first, after "
+            "'fuzzyfrac.rank' if there are fuzzy coefficients. To look at it, read its "
+            ".declared property."
         )
+
+
+def _has_other_goals(objective: Any) -> bool:
+    model = objective.model()
+    if model is None:
+        return False
+    others = (o is not objective for o in model.component_data_objects(Objective, active=True))
+    rows = model.component_objects(Constraint, active=True)
+    return any(others) or any("tolerance" in getattr(row, "_OPTIONS", ()) for row in rows)

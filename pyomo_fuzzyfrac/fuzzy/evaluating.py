@@ -57,5 +57,6 @@ def _node_value(item: Any, arguments: list[Any]) -> Any:
         return item._apply_operation(arguments)
     raise ModelError(
         f"The cuts of {item} are not known: fuzzy numbers can be added, subtracted, multiplied, "
-        "divided and raised to a power. Compute this number beforehand, or use Rank()."
+        "divided and raised to a power. Compute this number beforehand, or solve with "
+        "coefficients=Rank(), which needs no cuts."
     )

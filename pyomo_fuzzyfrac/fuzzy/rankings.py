@@ -66,16 +66,16 @@ def mode(number: FuzzyNumber) -> float:
     return sum(number._ends(1.0)) / 2
 
 
-_RANKINGS = {ranking.__name__: ranking for ranking in (roubens, centroid, midpoint, mode)}
+RANKINGS = {ranking.__name__: ranking for ranking in (roubens, centroid, midpoint, mode)}
 
 
 def resolve_ranking(ranking: str | Ranking) -> Ranking:
     """The function for a ranking's name, or a user's callable with its answers checked."""
-    if isinstance(ranking, str) and ranking in _RANKINGS:
-        return _RANKINGS[ranking]
+    if isinstance(ranking, str) and ranking in RANKINGS:
+        return RANKINGS[ranking]
     if not callable(ranking):
         raise ModelError(
-            f"Unknown ranking {ranking!r}. Use {', '.join(map(repr, _RANKINGS))} or a callable."
+            f"Unknown ranking {ranking!r}. Use {', '.join(map(repr, RANKINGS))} or a callable."
         )
 
     def checked(number: FuzzyNumber) -> float:

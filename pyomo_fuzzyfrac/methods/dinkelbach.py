@@ -28,9 +28,12 @@ def watch_lone(run: MethodRun, method: Method) -> Objective:
     problem = run.search.problem
     if len(problem.objectives) != 1 or problem.soft:
         names = [*(o.name for o in problem.objectives), *(goal.name for goal in problem.soft)]
+        way_out = "Use MaxMin()"
+        if problem.objectives:
+            way_out += ", or leave one objective active, without soft constraints or Split()"
         raise ModelError(
             f"{type(method).__name__}() optimises one objective, and the model has the goals "
-            f"{', '.join(map(repr, names[:8]))}. Deactivate all but one objective, or use MaxMin()."
+            f"{', '.join(map(repr, names[:8]))}. {way_out}."
         )
     (objective,) = problem.objectives
     ratio, limit = objective.ratio, objective.limit

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from pyomo.core.expr import numeric_expr as nodes
 
-from pyomo_fuzzyfrac.reading.expressions import NotARatio, SumOfRatios
+from pyomo_fuzzyfrac.reading.affine import Quotient
+from pyomo_fuzzyfrac.reading.expressions import NotARatio, SumOfRatios, read_quotient
 
 _LONGEST = 120
 
@@ -31,7 +34,11 @@ def advice(name: str, error: NotARatio) -> str:
             "FractionalObjective(expr=ratio). For the worst of several ratios, write each as a "
             "FuzzyObjective with the same target and limit, and solve by MaxMin()."
         )
-    if isinstance(term, (nodes.AbsExpression, nodes.MaxExpression, nodes.MinExpression)):
+    has_kink = isinstance(term, (nodes.AbsExpression, nodes.MaxExpression, nodes.MinExpression))
+    quotients = _quotients(term.args) if has_kink else []
+    if any(quotient.denominator is not None for quotient in quotients):
+        return f"{start} {_for_ratios(term)}"
+    if quotients:
         is_least = isinstance(term, nodes.MinExpression)
         parts = [_quoted(part) for part in term.args[:3]]
         parts += [f"-({parts[0]})"] if isinstance(term, nodes.AbsExpression) else []
@@ -47,4 +54,28 @@ def advice(name: str, error: NotARatio) -> str:
     return (
         f"{start} Write it as a linear expression, or as one linear expression over another. "
         "An objective may also be a sum of those."
+    )
+
+
+def _quotients(parts: Any) -> list[Quotient]:
+    """The parts as quotients, or nothing if one of them is neither linear nor a ratio."""
+    try:
+        return [read_quotient(part) for part in parts]
+    except NotARatio:
+        return []
+
+
+def _for_ratios(term: Any) -> str:
+    """A new variable cannot stand for a term in ratios, as a ratio is compared only with data."""
+    if isinstance(term, nodes.AbsExpression):
+        inner = _quoted(term.args[0])
+        return (
+            f"To bring it near 0, write FuzzyConstraint(expr={inner} == 0, tolerance=d) in its "
+            "place, where d is the most that it may miss by. To keep it within d, write "
+            f"Constraint(expr=(-d, {inner}, d))."
+        )
+    return (
+        "For the worst of several ratios, write each as a FuzzyObjective with the same target and "
+        "limit, and solve by MaxMin(). To bound them all, give each a constraint of its own. For "
+        "the best of them, solve for each in turn."
     )

@@ -96,7 +96,7 @@ class Cutter:
                     raise ModelError(
                         f"In '{record.name}', '{variable.name}' has a fuzzy coefficient and can "
                         "take either sign, so it has no vertices or ends term by term. Bound it at "
-                        "zero, or use Cut() with the case 'best' or 'worst'."
+                        "zero, or use Rank(), or Cut() with its default case and region."
                     )
                 low, high = high, low
             lows.append(low)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
+from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.fuzzy.folding import Fold
 from pyomo_fuzzyfrac.fuzzy.rankings import Ranking, resolve_ranking
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
@@ -30,6 +31,11 @@ class Rank(Treatment):
     ranking: str | Ranking = "roubens"
 
     def __post_init__(self) -> None:
+        if isinstance(self.ranking, Treatment):
+            raise ModelError(
+                f"{self.ranking!r} is a treatment, not a ranking. Give it in place of Rank(), as "
+                f"coefficients={self.ranking!r}."
+            )
         resolve_ranking(self.ranking)
 
     def _crisp(self) -> Fold:
