@@ -12,6 +12,7 @@ import pyomo.environ as pyo
 
 from pyomo_fuzzyfrac.formulating.formulation import Formulation
 from pyomo_fuzzyfrac.numeric.forms import Form
+from pyomo_fuzzyfrac.numeric.scaling import divisor_for
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
 from pyomo_fuzzyfrac.reading.coefficients import number
 from pyomo_fuzzyfrac.reading.records import (
@@ -29,7 +30,6 @@ from pyomo_fuzzyfrac.transformations.rows import (
     AT_LEAST,
     AT_MOST,
     EQUAL,
-    divisor_for,
     linearize_ratio_rows,
     objective_factor,
     sides_of,

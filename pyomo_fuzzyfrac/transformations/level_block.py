@@ -13,6 +13,7 @@ import pyomo.environ as pyo
 
 from pyomo_fuzzyfrac.numeric.criteria import Ratio, Side
 from pyomo_fuzzyfrac.numeric.lattice import has_few_degrees
+from pyomo_fuzzyfrac.numeric.scaling import divisor_for, tidy_divisor
 from pyomo_fuzzyfrac.reading.affine import Affine
 from pyomo_fuzzyfrac.reading.coefficients import number
 from pyomo_fuzzyfrac.tolerances import (
@@ -22,7 +23,6 @@ from pyomo_fuzzyfrac.tolerances import (
 from pyomo_fuzzyfrac.transformations.draft import Draft
 from pyomo_fuzzyfrac.transformations.goals import GoalBlock, GoalSide
 from pyomo_fuzzyfrac.transformations.level_loop import LevelLoop, LoopSide
-from pyomo_fuzzyfrac.transformations.rows import divisor_for, tidy_divisor
 
 #: The cap on the surplus, which only keeps the problem bounded.
 _MOST_SURPLUS = 100

@@ -10,9 +10,7 @@ import numpy as np
 
 from pyomo_fuzzyfrac.formulating.formulation import Formulation, row_bounds
 from pyomo_fuzzyfrac.numeric.forms import Form
-from pyomo_fuzzyfrac.numeric.scaling import divisor_for as divisor_for
-from pyomo_fuzzyfrac.numeric.scaling import power_of_ten
-from pyomo_fuzzyfrac.numeric.scaling import tidy_divisor as tidy_divisor
+from pyomo_fuzzyfrac.numeric.scaling import divisor_for, power_of_ten
 from pyomo_fuzzyfrac.reading.records import LOWER_SIDE, UPPER_SIDE, RowRecord
 from pyomo_fuzzyfrac.tolerances import LARGEST_COEFFICIENT, LOOSEST
 from pyomo_fuzzyfrac.transformations.draft import Draft
