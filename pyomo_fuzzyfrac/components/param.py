@@ -15,6 +15,7 @@ from pyomo.core.base.param import Param
 from pyomo.core.base.set import Reals, SetData, SetOf
 from pyomo.core.base.units_container import units as pyomo_units
 from pyomo.dae import ContinuousSet
+from pyomo.gdp import Disjunct
 from pyomo.util import check_units
 
 from pyomo_fuzzyfrac.components.columns import checked_columns
@@ -95,6 +96,14 @@ class FuzzyParam(ScalarOrIndexed, Param):
         self._revision = 0
         kwargs.setdefault("ctype", FuzzyParam)
         IndexedComponent.__init__(self, *_passed_over_by_dae(index_sets), **kwargs)
+
+    @property
+    def active(self) -> bool:
+        """False only on a Disjunct, where Pyomo refuses an active component of an unknown ctype."""
+        block = self.parent_block()
+        while block is not None and block.ctype is not Disjunct:
+            block = block.parent_block()
+        return block is None
 
     @property
     def mutable(self) -> bool:
