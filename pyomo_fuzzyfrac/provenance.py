@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from pyomo.core import Block
 
 STEP_ATTRIBUTE = "_fuzzyfrac_step"
+#: The same on a block that a transformation wrote into a Disjunct.
+BRANCH_ATTRIBUTE = "_fuzzyfrac_branch_of"
 
 
 class Inverse(Protocol):
@@ -56,6 +59,15 @@ class Step:
     copied: list[tuple[Any, tuple[Any, ...]]] = field(default_factory=list)
     #: Likewise what the premises were drawn from. After a change they are checked again.
     consulted: list[tuple[Any, tuple[Any, ...]]] = field(default_factory=list)
+    #: The blocks that it wrote into Disjuncts.
+    branches: Sequence[Any] = ()
+    #: The denominators that it took for positive without proof: name, expression and Disjunct.
+    denominators: Sequence[tuple[str, Any, Any]] = ()
+
+
+def author_of(block: Any) -> Step | None:
+    """The step that wrote this block, as its own or into a Disjunct, if one did."""
+    return step_of(block) or getattr(block, "__dict__", {}).get(BRANCH_ATTRIBUTE)
 
 
 def step_of(block: Any) -> Step | None:
@@ -90,7 +102,7 @@ def enclosing(block: Any) -> list[Any]:
 
 def label(component: Any) -> str:
     """The name by which the user knows a component, also after it was rewritten."""
-    step = step_of(component.parent_block())
+    step = author_of(component.parent_block())
     is_entry = step and not component.is_indexed()
     if step and is_entry and any(component.parent_component() is each for each in step.labelled):
         return component.index()

@@ -13,6 +13,7 @@ from pyomo.core.expr import numeric_expr as nodes
 from pyomo.core.expr.numvalue import native_types
 
 from pyomo_fuzzyfrac.fuzzy.numbers import is_number
+from pyomo_fuzzyfrac.reading.terms import Term
 
 
 def equals(coefficient: Any, number: float) -> bool:
@@ -53,6 +54,9 @@ class Affine:
         """The form as a Pyomo expression."""
         if not self.variables:
             return self.constant
+        if Term in set(map(type, self.variables)):
+            parts = (v.expression if isinstance(v, Term) else v for v in self.variables)
+            return sum(c * part for c, part in zip(self.coefficients, parts)) + self.constant
         terms = list(map(nodes.MonomialTermExpression, zip(self.coefficients, self.variables)))
         if not equals(self.constant, 0):
             terms.append(self.constant)

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain
-from typing import Any, TypeVar
+from itertools import chain, repeat
+from typing import Any
 
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core import Block, Constraint, Objective, SOSConstraint, Suffix
@@ -13,20 +13,25 @@ from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import ActiveComponent
 from pyomo.core.base.matrix_constraint import MatrixConstraint
 from pyomo.core.expr.numvalue import is_potentially_variable, native_types
+from pyomo.core.expr.visitor import identify_variables
 from pyomo.core.kernel.block import IBlock
+from pyomo.gdp import Disjunct
 from pyomo.repn.beta.matrix import MatrixConstraint as CompiledMatrix
 
 from pyomo_fuzzyfrac.components.constraint import FuzzyConstraintData
 from pyomo_fuzzyfrac.components.declaring import warn_of_idle_options
 from pyomo_fuzzyfrac.components.objectives import FuzzyObjectiveData
 from pyomo_fuzzyfrac.errors import ModelError
-from pyomo_fuzzyfrac.provenance import Step, label, origins, step_of, steps_of
+from pyomo_fuzzyfrac.provenance import Step, author_of, label, origins, step_of, steps_of
 from pyomo_fuzzyfrac.reading.advice import advice
+from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
 from pyomo_fuzzyfrac.reading.coefficients import is_fuzzy, number
 from pyomo_fuzzyfrac.reading.expressions import NotARatio, read_quotient, read_sum
 from pyomo_fuzzyfrac.reading.records import ObjectiveRecord, Preference, Reading, RowRecord
+from pyomo_fuzzyfrac.reading.routes import route
+from pyomo_fuzzyfrac.reading.terms import Term
 
-_Body = TypeVar("_Body")
+_Reader = Callable[[Any], list[Quotient]]
 _MATRICES = (MatrixConstraint, CompiledMatrix)
 _READABLE = (Objective, Constraint, SOSConstraint, Block)
 
@@ -48,8 +53,24 @@ def require_concrete(model: Any) -> None:
         )
 
 
-def read(model: Any, before: Step | None = None) -> Reading:
-    """The model as it stands, or as it stood `before` one of its transformations."""
+def read(model: Any, before: Step | None = None, way_out: str = "") -> Reading:
+    """The linear model as it stands, or as it stood `before` one of its transformations."""
+    reading = _read_model(model, before, read_sum)
+    if reading.obstacle:
+        raise ModelError(f"{reading.obstacle} {way_out or route(reading)}".strip())
+    return reading
+
+
+def read_any(model: Any, before: Step | None = None) -> Reading:
+    """The same for any model. What is neither linear nor a ratio of linear forms is a Term."""
+    return _read_model(model, before, _read_one)
+
+
+def _read_one(expression: Any) -> list[Quotient]:
+    return [read_quotient(expression)]
+
+
+def _read_model(model: Any, before: Step | None, read_objective: _Reader) -> Reading:
     require_concrete(model)
     steps = steps_of(model)
     count = len(steps) if before is None else steps.index(before)
@@ -59,24 +80,35 @@ def read(model: Any, before: Step | None = None) -> Reading:
 
     positions: dict[int, int] = {}
     objectives: list[ObjectiveRecord] = []
-    rows, ordered_sets = [], []
+    rows: list[RowRecord] = []
+    carried: list[RowRecord] = []
+    ordered_sets, obstacles = [], _Obstacles()
     with PauseGC():
-        for data in _declared(model, undone):
+        for data, disjunct in _declared(model, undone, obstacles):
             if id(data) in positions:
                 continue  # Seen before, through a Reference.
             positions[id(data)] = len(positions)
             if not data.active and id(data) not in revived:
                 continue
             position = positions.get(id(source.get(id(data), data)), len(positions))
+            if disjunct is not None:
+                _refuse_goal(data, disjunct)
             if data.ctype is Objective:
-                objectives += _objective(data, position)
+                objectives += _objective(
+                    data, position, obstacles.read(read_objective, data.args[0], data)
+                )
             elif data.ctype is Constraint:
-                rows.append(_row(data, position))
-            else:
+                row = _row(data, position, disjunct, obstacles)
+                is_carried = disjunct is not None or (
+                    obstacles.first and row.terms and not row.tolerances
+                )
+                (carried if is_carried else rows).append(row)
+            elif disjunct is None:
                 ordered_sets.append(data)
         objectives.sort(key=lambda objective: objective.preference.position)
 
-        groups = [form.variables for r in chain(objectives, rows) for form in r.body.forms]
+        forms = (form for r in chain(objectives, rows, carried) for form in r.body.forms)
+        groups = [_variables_of(form) if obstacles.first else form.variables for form in forms]
         groups += [ordered_set.variables for ordered_set in ordered_sets]
         variables: dict[int, Any] = {}
         for group in groups:
@@ -91,16 +123,65 @@ def read(model: Any, before: Step | None = None) -> Reading:
     for step in reversed(undone):
         bounds.update({id(entry[0]): entry for entry in step.bounds})
     scales = [s.inverse.scale for s in kept if s.inverse and id(s.inverse.scale) in variables]
-    return Reading(objectives, rows, ordered_sets, list(variables.values()), bounds, scales)
+    return Reading(
+        objectives,
+        rows,
+        ordered_sets,
+        list(variables.values()),
+        bounds,
+        scales,
+        carried=carried,
+        is_relaxation=obstacles.constrains,
+        obstacle=obstacles.first,
+    )
 
 
-def _declared(block: Any, undone: list[Step]) -> Iterator[Any]:
-    """Objectives and constraints, active or not, in the order of declaration."""
+def _variables_of(form: Affine) -> Sequence[Any]:
+    if form.variables and isinstance(form.variables[0], Term):
+        return list(identify_variables(form.variables[0].expression))
+    return form.variables
+
+
+class _Obstacles:
+    """Notes what keeps a model from being linear."""
+
+    def __init__(self) -> None:
+        #: The message on the first, and whether any is more than an objective.
+        self.first, self.constrains = "", False
+
+    def read(self, reader: _Reader, expression: Any, data: Any) -> list[Quotient]:
+        try:
+            return reader(expression)
+        except NotARatio as error:
+            self.first = self.first or advice(label(data), error)
+            self.constrains |= data.ctype is not Objective
+            return [Quotient(Affine([Term(expression)], [1]))]
+
+    def note(self, component: Any) -> None:
+        entries = component.values() if hasattr(component, "values") else [component]
+        if component.active and any(getattr(entry, "active", True) for entry in entries):
+            self.constrains = True
+            self.first = self.first or (
+                f"'{component.name}' is a {component.ctype.__name__}, which is not a linear "
+                "constraint. Rewrite it first, for example with 'gdp.bigm' or "
+                "'core.logical_to_linear', or deactivate it."
+            )
+
+
+def _declared(
+    block: Any, undone: list[Step], obstacles: _Obstacles, disjunct: Any = None
+) -> Iterator[tuple[Any, Any]]:
+    """Objectives and constraints, active or not, in order. With each comes its Disjunct."""
     for component in block.component_objects(descend_into=False):
-        if component.ctype is Block:
+        if component.ctype is Disjunct:
+            obstacles.note(component)
             for child in component.values():
-                if child.active and step_of(child) not in undone:
-                    yield from _declared(child, undone)
+                if child.active:
+                    yield from _declared(child, undone, obstacles, child)
+        elif component.ctype is Block:
+            for child in component.values():
+                if child.active and author_of(child) not in undone:
+                    yield from _declared(child, undone, obstacles, disjunct)
         elif isinstance(component, _MATRICES):
             if component.active:
                 raise ModelError(
@@ -110,26 +191,17 @@ def _declared(block: Any, undone: list[Step]) -> Iterator[Any]:
         elif component.ctype in _READABLE:
             if component.active:
                 warn_of_idle_options(component)
-            yield from component.values()
+            yield from zip(component.values(), repeat(disjunct))
         elif isinstance(component, ActiveComponent) and component.ctype is not Suffix:
-            _refuse_if_active(component)
+            obstacles.note(component)
 
 
-def _refuse_if_active(component: Any) -> None:
-    entries = component.values() if hasattr(component, "values") else [component]
-    if component.active and any(getattr(entry, "active", True) for entry in entries):
+def _refuse_goal(data: Any, disjunct: Any) -> None:
+    if data.ctype is Objective or isinstance(data, FuzzyConstraintData):
         raise ModelError(
-            f"'{component.name}' is a {component.ctype.__name__}, which is not a linear "
-            "constraint. Rewrite it first, for example with 'gdp.bigm' or "
-            "'core.logical_to_linear', or deactivate it."
+            f"'{data.name}' is a goal inside the Disjunct '{disjunct.name}', and a goal must count "
+            "for every plan. Declare it outside, on a variable that each Disjunct defines."
         )
-
-
-def _read(reader: Callable[[Any], _Body], expression: Any, data: Any) -> _Body:
-    try:
-        return reader(expression)
-    except NotARatio as error:
-        raise ModelError(advice(label(data), error)) from None
 
 
 def _preference(data: Any, position: int) -> Preference:
@@ -137,11 +209,11 @@ def _preference(data: Any, position: int) -> Preference:
     return Preference(data.membership, data.weight, data.priority, position)
 
 
-def _objective(data: Any, position: int) -> Iterator[ObjectiveRecord]:
+def _objective(data: Any, position: int, terms: list[Quotient]) -> Iterator[ObjectiveRecord]:
     """Its record, or one for each term if it is a sum of ratios."""
     is_goal = isinstance(data, FuzzyObjectiveData)
     # An objective that was enlarged for a solver's sake is read at its true size.
-    step, terms = step_of(data.parent_block()), _read(read_sum, data.args[0], data)
+    step = step_of(data.parent_block())
     preference = _preference(data, position) if is_goal else Preference(position=position)
     target, limit = data._aims() if is_goal else (None, None)
     for term in terms:
@@ -157,7 +229,7 @@ def _objective(data: Any, position: int) -> Iterator[ObjectiveRecord]:
         )
 
 
-def _row(data: Any, position: int) -> RowRecord:
+def _row(data: Any, position: int, disjunct: Any, obstacles: _Obstacles) -> RowRecord:
     soft = isinstance(data, FuzzyConstraintData)
     try:
         lower, body, upper = data._sides() if soft else data.to_bounded_expression()
@@ -165,10 +237,11 @@ def _row(data: Any, position: int) -> RowRecord:
         raise ModelError(f"{error} Write '{label(data)}' as two constraints.") from None
     row = RowRecord(
         component=data,
-        body=_read(read_quotient, body, data),
+        body=obstacles.read(_read_one, body, data)[0],
         expression=body,
         lower=lower,
         upper=upper,
+        disjunct=disjunct,
     )
     if not soft:
         return row

@@ -12,6 +12,7 @@ from pyomo_fuzzyfrac.fuzzy.memberships import Linear, Membership
 from pyomo_fuzzyfrac.provenance import label
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
 from pyomo_fuzzyfrac.reading.coefficients import is_fuzzy
+from pyomo_fuzzyfrac.reading.terms import Term
 
 #: Suffixes for the two rows that one two-sided row is written as.
 LOWER_SIDE, UPPER_SIDE = ".at_least", ".at_most"
@@ -96,9 +97,15 @@ class Record:
         """Whether the body has a denominator."""
         return not isinstance(self.body, Quotient) or self.body.denominator is not None
 
+    @property
+    def terms(self) -> list[Term]:
+        """Its parts that are not linear. Each is a form of its own."""
+        firsts = (form.variables[0] for form in self.body.forms if form.variables)
+        return [first for first in firsts if isinstance(first, Term)]
+
     def coefficients(self) -> list[Any]:
-        """Every coefficient and constant in it."""
-        found: list[Any] = []
+        """Every coefficient and constant in it, and whatever else may hold a fuzzy number."""
+        found: list[Any] = [term.expression for term in self.terms]
         for form in self.body.forms:
             found += [*form.coefficients, form.constant]
         return found
@@ -134,6 +141,8 @@ class RowRecord(Record):
     is_definition: bool = False
     #: Whether it only holds the limit of a soft constraint.
     is_limit: bool = False
+    #: The innermost Disjunct that holds it, if any does.
+    disjunct: Any = None
 
     @property
     def goal_name(self) -> str:
@@ -168,6 +177,18 @@ class Reading:
     enclosures: Sequence[str] = ()
     #: The ranges that the treatment took for granted, by description.
     premises: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    #: The hard rows that no numeric problem holds: they are not linear, or lie in a Disjunct.
+    carried: Sequence[RowRecord] = ()
+    #: Whether `rows` leave something out, or hold a Term, and so allow more than the model does.
+    is_relaxation: bool = False
+    #: A message on the first part of the model that is not linear, if any is not.
+    obstacle: str = ""
+
+    @property
+    def terms(self) -> list[Term]:
+        """The parts of `objectives` and `rows` that are not linear."""
+        records = (*self.objectives, *self.soft_rows) if self.obstacle else ()
+        return [term for record in records for term in record.terms]
 
     def settle_helpers(self) -> None:
         """Give the helper variables the values that follow from the user's."""
@@ -179,6 +200,7 @@ class Reading:
         """Objectives, then rows."""
         yield from self.objectives
         yield from self.rows
+        yield from self.carried
 
     @cached_property
     def soft_rows(self) -> list[RowRecord]:
