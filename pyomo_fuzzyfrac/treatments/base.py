@@ -5,8 +5,9 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, ClassVar
 
+from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.reading.affine import Quotient, equals
 from pyomo_fuzzyfrac.reading.records import (
     ObjectiveRecord,
@@ -19,6 +20,9 @@ from pyomo_fuzzyfrac.treatments.cutter import Cutter
 
 class Treatment(ABC):
     """A way to make fuzzy coefficients crisp."""
+
+    #: Whether a fuzzy number may stand in an expression that is not linear.
+    _takes_any_expression: ClassVar[bool] = False
 
     @abstractmethod
     def _objectives(self, old: ObjectiveRecord, cutter: Cutter) -> Iterator[ObjectiveRecord]:
@@ -42,6 +46,13 @@ class Treatment(ABC):
             key: (variable, *self._for(variable)._bounds(lower, upper))
             for key, (variable, lower, upper) in reading.bounds.items()
         }
+        for record in reading.fuzzy_records if reading.obstacle else ():
+            if record.terms and not (own := self._for(record.component))._takes_any_expression:
+                raise ModelError(
+                    f"'{record.name}' has fuzzy numbers and is neither linear nor a ratio of "
+                    f"linear forms, so {type(own).__name__} cannot find its ends. Give it Rank(), "
+                    "through 'fuzzyfrac.rank' or the coefficients of 'fuzzyfrac.defuzzify'."
+                )
         cutter, fuzzy = Cutter(reading, bounds), set(reading.fuzzy_records)
         for variable, lower, upper in cutter.placing.bounds().values():
             self._for(variable)._note_bounds(variable, (lower, upper), cutter)
@@ -54,12 +65,16 @@ class Treatment(ABC):
                 self._for(old.component)._objectives(old, cutter) if old in fuzzy else [old]
             )
         ]
-        rows = [
-            new
-            for old in reading.rows
-            for new in (self._for(old.component)._rows(old, cutter) if old in fuzzy else [old])
-        ]
-        return cutter.finished(replace(reading, objectives=objectives, rows=rows, bounds=bounds))
+        rows, carried = (
+            [
+                new
+                for old in group
+                for new in (self._for(old.component)._rows(old, cutter) if old in fuzzy else [old])
+            ]
+            for group in (reading.rows, reading.carried)
+        )
+        crisp = replace(reading, objectives=objectives, rows=rows, carried=carried, bounds=bounds)
+        return cutter.finished(crisp)
 
     def _note_use(self, record: Record, cutter: Cutter) -> None:
         """Tell the cutter of the quantities that stand for one value throughout the model."""

@@ -16,6 +16,7 @@ from pyomo_fuzzyfrac.reading.records import (
     Record,
     RowRecord,
 )
+from pyomo_fuzzyfrac.reading.terms import Term
 from pyomo_fuzzyfrac.treatments.base import Treatment, with_bounds
 from pyomo_fuzzyfrac.treatments.cutter import Cutter
 
@@ -30,6 +31,8 @@ class Rank(Treatment):
 
     ranking: str | Ranking = "roubens"
 
+    _takes_any_expression = True
+
     def __post_init__(self) -> None:
         if isinstance(self.ranking, Treatment):
             raise ModelError(
@@ -43,6 +46,9 @@ class Rank(Treatment):
 
     def _body(self, record: Record) -> Quotient:
         crisp, old = self._crisp(), record.quotient
+        if record.terms:
+            ranked = Term(crisp(record.terms[0].expression))
+            return Quotient(replace(old.numerator, variables=[ranked]))
 
         def form(old: Affine) -> Affine:
             return Affine(old.variables, list(map(crisp, old.coefficients)), crisp(old.constant))
