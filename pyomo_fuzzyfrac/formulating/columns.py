@@ -24,6 +24,7 @@ class Columns:
 
     def __init__(self, reading: Reading) -> None:
         self.variables = [variable for variable in reading.variables if not variable.fixed]
+        self.variables += reading.terms
         self.fixed = [variable for variable in reading.variables if variable.fixed]
         ordered = [*self.variables, *self.fixed]
         self.position = dict(zip(map(id, ordered), range(len(ordered))))

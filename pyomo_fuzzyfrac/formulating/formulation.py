@@ -103,6 +103,9 @@ class Formulation:
                 [row for row in ratio_rows if not row.is_limit or stretch < math.inf]
             )
             objectives = [self._objective(record) for record in reading.objectives]
+            for row in reading.carried:
+                if not isinstance(row.body, Quotient):  # Its form hangs on signs.
+                    self._ratio(row)
         self._refuse_wide_rows()
         if self.columns.misfixed:
             self.linear_solver = LinearSolver(
@@ -188,7 +191,8 @@ class Formulation:
             )
 
     def _ratio(self, record: Record) -> Ratio:
-        oriented = self.oriented[record] = orient(record, self.columns, self.linear_solver)
+        oriented = orient(record, self.columns, self.linear_solver, self.reading.is_relaxation)
+        self.oriented[record] = oriented
         changes = record.body.changes if isinstance(record.body, ExactEnd) else ()
         direction = 1.0 if isinstance(record.body, ExactEnd) and record.body.end == UPPER else -1.0
 

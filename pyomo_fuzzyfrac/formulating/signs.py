@@ -17,6 +17,7 @@ from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
 from pyomo_fuzzyfrac.reading.coefficients import number
 from pyomo_fuzzyfrac.reading.records import ExactEnd, Record
+from pyomo_fuzzyfrac.reading.terms import Term
 from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver
 from pyomo_fuzzyfrac.tolerances import (
     CLEAR_OF_ZERO,
@@ -37,6 +38,11 @@ class Oriented:
     floor: float = 0.0
     #: The ratios that apply instead under some values, from the highest down.
     lower: Sequence[tuple[float, Quotient]] = ()
+
+    @property
+    def is_proven(self) -> bool:
+        """False if the denominator is only taken for positive, which each plan must bear out."""
+        return self.floor >= 0
 
 
 def least(form: Form, linear_solver: LinearSolver, exact: bool = False) -> float:
@@ -68,9 +74,16 @@ def least(form: Form, linear_solver: LinearSolver, exact: bool = False) -> float
 
 
 def _sign(
-    lows: Sequence[Form], highs: Sequence[Form], linear_solver: LinearSolver, name: str
+    lows: Sequence[Form],
+    highs: Sequence[Form],
+    linear_solver: LinearSolver,
+    name: str,
+    is_relaxed: bool,
 ) -> tuple[int, float]:
-    """The sign of a denominator between the least and the most of some forms, and its floor."""
+    """The sign of a denominator between the least and the most of some forms, and its floor.
+
+    Both signs on a relaxed region prove nothing. The sign is then 1, and the floor is negative.
+    """
     tries, region = [(1, lows), (-1, [-high for high in highs])], linear_solver.region
     # On an empty region every sign can be proven, so the declared bounds have the first word.
     may_be_negative = any(low.extremes(region.lower, region.upper)[0] < 0 for low in lows)
@@ -84,6 +97,8 @@ def _sign(
         found[sign] = min(least(form, linear_solver) for form in own)
         if found[sign] >= 0:
             return sign, found[sign] if math.isfinite(found[sign]) else 0.0
+    if is_relaxed:
+        return 1, found[1]
     raise DenominatorError(
         f"The denominator of '{name}' takes both signs: it ranges from {found[1]:.6g} to "
         f"{-found[-1]:.6g} over the feasible set. Add a constraint or bound that keeps it on one "
@@ -91,12 +106,14 @@ def _sign(
     )
 
 
-def orient(record: Record, columns: Columns, linear_solver: LinearSolver) -> Oriented:
+def orient(
+    record: Record, columns: Columns, linear_solver: LinearSolver, is_relaxed: bool
+) -> Oriented:
     """The body of a record over a denominator whose sign is proven on the solver's region."""
     body = record.body
     if isinstance(body, ExactEnd):
         lows, highs = ([columns.form(form, record) for form in end] for end in body.denominators)
-        sign, floor = _sign(lows, highs, linear_solver, record.name)
+        sign, floor = _sign(lows, highs, linear_solver, record.name, is_relaxed)
         if sign < 0:
             raise DenominatorError(
                 f"The denominator of '{record.name}' is negative, which its variables' bounds do "
@@ -112,7 +129,8 @@ def orient(record: Record, columns: Columns, linear_solver: LinearSolver) -> Ori
     else:
         numerators, denominators = body.numerators, body.denominators
     low, high = (columns.form(end, record) for end in denominators)
-    sign, floor = _sign([low], [high], linear_solver, record.name)
+    is_relaxed |= any(isinstance(first, Term) for first in denominators[0].variables[:1])
+    sign, floor = _sign([low], [high], linear_solver, record.name, is_relaxed)
 
     def ratio(numerator: Affine, denominator: Affine) -> Quotient:
         return Quotient(numerator.times(sign), denominator.times(sign), body.offset)
