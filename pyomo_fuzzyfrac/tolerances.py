@@ -63,6 +63,8 @@ INTEGER = 10 * ROUNDED
 FINE_INTEGER = 10 * NOISE
 #: Share. No solver's tolerance is wider, so a larger error is a wrong answer and no rounding.
 LOOSEST = round(STRIDE * FEASIBLE, 12)
+#: Share of a bound. A plan that misses it by this much is wrong, however small the bound is.
+NOTICEABLE = 100 * LOOSEST
 #: Share of a typical term. A denominator below it counts as zero.
 VANISHING = 10 * NOISE
 #: Share of a typical term. Plans with a smaller denominator count as lying at its zero.

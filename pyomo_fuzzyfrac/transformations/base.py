@@ -14,7 +14,8 @@ from pyomo.core.base.transformation import ReverseTransformationToken, Transform
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.formulating.explaining import explained
 from pyomo_fuzzyfrac.provenance import Step, label, step_blocks, step_of, steps_of
-from pyomo_fuzzyfrac.reading.reader import read, require_concrete
+from pyomo_fuzzyfrac.reading.reader import read, read_any, require_concrete
+from pyomo_fuzzyfrac.reading.records import Reading
 from pyomo_fuzzyfrac.searching.endings import NoPlan
 from pyomo_fuzzyfrac.solvers.backend import Backend
 from pyomo_fuzzyfrac.transformations.draft import Draft
@@ -46,6 +47,15 @@ class Rewrite(Transformation):
 
     NAME: ClassVar[str]
     CONFIG = options()
+    #: If it takes only linear models and their ratios: what to do with another.
+    WAY_OUT: ClassVar[str | None] = None
+
+    def _read(self, model: Any, before: Step | None = None) -> Reading:
+        if self.WAY_OUT is None:
+            return read_any(model, before)
+        reading = read(model, before, self.WAY_OUT)
+        reading.require_no_sum()
+        return reading
 
     def _write(self, draft: Draft, **options: Any) -> None:
         """Fill in the draft, or raise a ModelError."""
@@ -86,7 +96,7 @@ class Rewrite(Transformation):
             _reverse(model)
             return None
         with PauseGC():
-            draft = self._draft(read(model), chosen, solver)
+            draft = self._draft(self._read(model), chosen, solver)
             draft.check_big_ms()
             draft.commit(model)
             take_note(model, draft.reading, draft.step)
@@ -102,8 +112,7 @@ class Rewrite(Transformation):
             )
         return ReverseTransformationToken(type(self), model, [model], {"block": draft.block})
 
-    def _draft(self, reading: Any, chosen: dict[str, Any], solver: Any) -> Draft:
-        reading.require_no_sum()
+    def _draft(self, reading: Reading, chosen: dict[str, Any], solver: Any) -> Draft:
         step = Step(self.NAME, {})
         draft = Draft(reading, step, Backend(solver))
         try:
@@ -128,6 +137,12 @@ class Rewrite(Transformation):
             raise ModelError(
                 f"'fuzzyfrac.{steps_of(model)[-1].name}' was applied later. Reverse that first."
             )
+        for branch in steps_of(model)[-1].branches:
+            if branch.parent_block().transformation_block is not None:
+                raise ModelError(
+                    f"A 'gdp' transformation has copied '{branch.name}' since. Start again from "
+                    "the model as it was declared."
+                )
 
 
 def _by_name(option: Any) -> Any:
@@ -144,7 +159,8 @@ def _reverse(model: Any) -> None:
     for suffix in model.component_objects(pyo.Suffix):
         for data in block.component_data_objects():
             suffix.pop(data, None)
-    block.parent_block().del_component(block)
+    for written in (block, *step.branches):
+        written.parent_block().del_component(written)
     for component in step.replaced:
         # One that was deleted since, or whose container was switched off, stays as it is.
         holder = component.parent_component()

@@ -23,18 +23,10 @@ class CharnesCooperTransformation(Rewrite):
     """Rewrites max N/D as max N(y, t) subject to D(y, t) = K, with y = t·x."""
 
     NAME = "charnes_cooper"
+    WAY_OUT = "For one ratio in a model of any kind, apply 'fuzzyfrac.dinkelbach' instead."
 
     def _write(self, draft: Draft, **options: Any) -> None:
-        draft.reading.require_goal()
-        draft.require_crisp()
-        draft.require_hard()
-        if len(draft.reading.objectives) > 1:
-            names = ", ".join(f"'{objective.name}'" for objective in draft.reading.objectives)
-            raise draft.refuse(
-                f"it takes one objective, and {names} are active",
-                "Use ff.solve, or apply 'fuzzyfrac.epsilon_constraint' first",
-            )
-        (objective,) = draft.reading.objectives
+        objective = draft.lone_objective()
         formulation = draft.formulate()
         quotient, ratio = formulation.oriented[objective].quotient, formulation.ratios[objective]
         # GLPK scales the costs by the largest, whatever factor they are written with.

@@ -66,7 +66,7 @@ def _one_ratio(draft: Draft, formulation: Formulation, record: Record) -> Quotie
 
     if isinstance(record, ObjectiveRecord):
         place = extreme_piece(1 if record.maximize else -1)
-        matters = len(formulation.problem.criteria) > 1
+        matters = len(formulation.problem.criteria) > 1 or formulation.reading.is_relaxation
     else:
         assert isinstance(record, RowRecord)
         place = piece_of(number(record.upper if record.lower is None else record.lower))

@@ -33,6 +33,10 @@ class CommonScale(Rewrite):
     """Chakraborty and Gupta's shortcut: all ratios share one y = t·x, each with t·D ≤ 1."""
 
     NAME = "common_scale"
+    WAY_OUT = (
+        "For one ratio in a model of any kind, apply 'fuzzyfrac.dinkelbach' instead, "
+        "and for several 'fuzzyfrac.max_min'."
+    )
     CONFIG = options(targets=("scaled", "'scaled', 'ratio', or a list with one number a goal."))
 
     def _write(self, draft: Draft, **options: Any) -> None:

@@ -17,6 +17,7 @@ class Difference(Rewrite):
     """Replaces each objective N/D by N − D, which is not equivalent to it."""
 
     NAME = "difference"
+    WAY_OUT = "For one ratio in a model of any kind, apply 'fuzzyfrac.dinkelbach' instead."
 
     def _write(self, draft: Draft, **options: Any) -> None:
         ratios = [objective for objective in draft.reading.objectives if objective.is_ratio]

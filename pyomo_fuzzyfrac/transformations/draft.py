@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pyomo.environ as pyo
@@ -18,7 +18,7 @@ from pyomo_fuzzyfrac.components.objectives import (
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.formulating.formulation import Formulation
 from pyomo_fuzzyfrac.numeric.big_m import SwitchedRow, switched_rows
-from pyomo_fuzzyfrac.provenance import STEP_ATTRIBUTE, Step, enclosing, steps_of
+from pyomo_fuzzyfrac.provenance import BRANCH_ATTRIBUTE, STEP_ATTRIBUTE, Step, enclosing, steps_of
 from pyomo_fuzzyfrac.reading.records import (
     ObjectiveRecord,
     Preference,
@@ -48,6 +48,7 @@ class Draft:
         self.formulation: Formulation | None = None
         self._blurred: set[str] = set()
         self._replaced: dict[int, Any] = {}
+        self._branches: dict[int, tuple[Any, Any]] = {}
 
     def refuse(self, reason: str, way_out: str) -> ModelError:
         """The error for a model that this transformation cannot rewrite."""
@@ -71,6 +72,27 @@ class Draft:
                 "Use ff.solve or ff.pareto_front, or declare it as a Constraint",
             )
 
+    def lone_objective(self) -> ObjectiveRecord:
+        """The objective of a crisp model that has no other goal."""
+        self.reading.require_goal()
+        self.require_crisp()
+        self.require_hard()
+        if len(self.reading.objectives) > 1:
+            names = ", ".join(f"'{objective.name}'" for objective in self.reading.objectives)
+            raise self.refuse(
+                f"it takes one objective, and {names} are active",
+                "Use ff.solve, or apply 'fuzzyfrac.epsilon_constraint' first",
+            )
+        return self.reading.objectives[0]
+
+    def require_given(self, missing: Sequence[str], way_out: str) -> None:
+        """Refuse to take what is missing from the payoff table of a model that is not linear."""
+        if missing and self.reading.obstacle:
+            raise self.refuse(
+                "the model is not linear, so no payoff table can supply " + ", ".join(missing),
+                way_out,
+            )
+
     def formulate(self, reading: Reading | None = None, stretch: float = 1.0) -> Formulation:
         """The numeric problem. The signs that it proves become premises of the block."""
         formulation = Formulation(reading or self.reading, self.backend, stretch)
@@ -78,6 +100,12 @@ class Draft:
         for record, oriented in formulation.oriented.items():
             if record.is_ratio:
                 self.assume(f"the sign of the denominator of '{record.name}'", oriented.sign)
+            if not oriented.is_proven and oriented.quotient.denominator is not None:
+                bottom, disjunct = oriented.quotient.denominator, getattr(record, "disjunct", None)
+                self.step.denominators = [
+                    *self.step.denominators,
+                    (record.name, bottom.expression(), disjunct),
+                ]
         region = formulation.problem.region
         if self.step.treatment is None:
             for record in formulation.reading.objectives:
@@ -126,26 +154,41 @@ class Draft:
         """Have the record's component deactivated."""
         self._replaced[id(record.component)] = record.component
 
-    def _entry(self, holder: str, kind: Any, name: str, **options: Any) -> tuple[Any, str]:
-        component = self.block.component(holder)
+    def _home(self, disjunct: Any) -> Any:
+        """The block for rows that hold only where this Disjunct is chosen, or always."""
+        if disjunct is None:
+            return self.block
+        if id(disjunct) not in self._branches:
+            self._branches[id(disjunct)] = disjunct, pyo.Block(concrete=True)
+        return self._branches[id(disjunct)][1]
+
+    def _entry(
+        self, holder: str, kind: Any, name: str, disjunct: Any = None, **options: Any
+    ) -> tuple[Any, str]:
+        block = self._home(disjunct)
+        component = block.component(holder)
         if component is None:
             component = kind(pyo.Any, **options)
-            self.block.add_component(holder, component)
+            block.add_component(holder, component)
             self.step.labelled.append(component)
         while name in component:
             name += "'"
         return component, name
 
-    def add_constraint(self, name: str, relation: Any, source: Record, dual_factor: Any = 1) -> Any:
+    def add_constraint(
+        self, name: str, relation: Any, source: RowRecord, dual_factor: Any = 1
+    ) -> Any:
         """Write a hard row that stands for the record `source`."""
-        row = self.add_row(name, relation)
+        row = self.add_row(name, relation, disjunct=source.disjunct)
         self.step.copies.append((row, source.component, dual_factor))
         self.replace(source)
         return row
 
-    def add_row(self, name: str, relation: Any, holder: str = "constraint") -> Any:
+    def add_row(
+        self, name: str, relation: Any, holder: str = "constraint", disjunct: Any = None
+    ) -> Any:
         """Write a hard row."""
-        component, name = self._entry(holder, pyo.Constraint, name)
+        component, name = self._entry(holder, pyo.Constraint, name, disjunct)
         component[name] = relation
         return component[name]
 
@@ -215,6 +258,10 @@ class Draft:
         step.bounds = [(variable, variable._lb, variable._ub) for variable, _, _ in self.bounds]
         setattr(self.block, STEP_ATTRIBUTE, step)
         model.add_component(unique_component_name(model, f"fuzzyfrac_{step.name}"), self.block)
+        step.branches = [branch for _, branch in self._branches.values()]
+        for disjunct, branch in self._branches.values():
+            setattr(branch, BRANCH_ATTRIBUTE, step)
+            disjunct.add_component(unique_component_name(disjunct, self.block.local_name), branch)
         for component in step.replaced:
             component.deactivate()
         for variable, lower, upper in self.bounds:

@@ -15,7 +15,7 @@ from pyomo_fuzzyfrac.searching.payoff import find_ranges
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.transformations.base import Rewrite, options
 from pyomo_fuzzyfrac.transformations.draft import Draft
-from pyomo_fuzzyfrac.transformations.rows import linearize_ratio_rows, objective_factor
+from pyomo_fuzzyfrac.transformations.rows import factor_for, linearize_ratio_rows
 
 
 @pyo.TransformationFactory.register(
@@ -51,6 +51,11 @@ class EpsilonConstraint(Rewrite):
         if primary in levels:
             raise draft.refuse(f"the primary objective '{primary}' has a level", "Remove it")
 
+        if draft.reading.obstacle:
+            limited = (o for o in objectives if o.limit is not None and o.name != primary)
+            levels = {objective.name: number(objective.limit) for objective in limited} | levels
+        missing = [f"the level of '{name}'" for name in names if name not in (primary, *levels)]
+        draft.require_given(missing, "Give it in levels={...}")
         formulation = draft.formulate()
         if len(levels) < len(names) - 1:
             ranges = find_ranges(Search(formulation.problem, draft.backend))
@@ -80,6 +85,6 @@ class EpsilonConstraint(Rewrite):
         if kept.is_ratio:
             draft.write_objective(replace(kept, target=None, limit=None))
         else:
-            factor = objective_factor([formulation.ratios[kept].numerator])
+            factor = factor_for(kept, formulation)
             draft.write_plain_objective(kept, kept.quotient.times(factor).expression())
             draft.step.objective_factor = factor

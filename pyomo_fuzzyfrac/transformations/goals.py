@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -20,8 +20,10 @@ from pyomo_fuzzyfrac.reading.records import (
     UPPER_SIDE,
     ObjectiveRecord,
     Preference,
+    Reading,
     Record,
 )
+from pyomo_fuzzyfrac.reading.terms import Term
 from pyomo_fuzzyfrac.searching.payoff import find_ranges
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.tolerances import LOOSEST, SHORTFALL_COST
@@ -75,13 +77,37 @@ class WrittenGoal:
         return all(side.is_hard for side in self.sides)
 
 
+def _with_ratios_carried(reading: Reading) -> Reading:
+    def carried(record: Any) -> Any:
+        body = Quotient(Affine([Term(record.quotient.expression())], [1]))
+        return replace(record, body=body) if record.is_ratio else record
+
+    rows = [row if row.tolerances is None else carried(row) for row in reading.rows]
+    return replace(reading, objectives=list(map(carried, reading.objectives)), rows=rows)
+
+
 class GoalBlock:
     """Reads the goals of a crisp model, replaces them, and writes their rows."""
 
-    def __init__(self, draft: Draft, enforces_limits: bool = True) -> None:
+    def __init__(
+        self, draft: Draft, enforces_limits: bool = True, carries_ratios: bool = True
+    ) -> None:
+        """With `carries_ratios`, a ratio stays one where the model is not linear anyway."""
         draft.reading.require_goal()
         draft.require_crisp()
         self._draft, reading = draft, draft.reading
+        needed = ("target", "limit") if enforces_limits else ("target",)
+        draft.require_given(
+            [
+                f"the {n} of '{o.name}'"
+                for o in reading.objectives
+                for n in needed
+                if getattr(o, n) is None
+            ],
+            f"Declare each objective as a FuzzyObjective with a {' and a '.join(needed)}",
+        )
+        if reading.obstacle and carries_ratios:
+            reading = draft.reading = _with_ratios_carried(reading)
         records: list[Record] = [*reading.objectives, *reading.soft_rows]
         self.ratio = next((record.name for record in records if record.is_ratio), None)
         self.formulation = draft.formulate(stretch=1.0 if enforces_limits else math.inf)

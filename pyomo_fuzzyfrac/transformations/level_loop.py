@@ -18,7 +18,7 @@ from pyomo_fuzzyfrac.numeric.lattice import next_progress
 from pyomo_fuzzyfrac.provenance import Step
 from pyomo_fuzzyfrac.reading.affine import Affine
 from pyomo_fuzzyfrac.reading.coefficients import number
-from pyomo_fuzzyfrac.reading.reader import read
+from pyomo_fuzzyfrac.reading.reader import read_any
 from pyomo_fuzzyfrac.searching.attainment import settle
 from pyomo_fuzzyfrac.searching.endings import no_maximum
 from pyomo_fuzzyfrac.searching.level_problem import LevelIteration
@@ -159,8 +159,11 @@ class LevelLoop(LevelMoving):
 
 
 def _require_attained(model: Any, step: Step) -> None:
+    reading = read_any(model, before=step)
+    if reading.obstacle:  # The rays of a relaxation say nothing of the model's.
+        return
     backend = Backend(step.options.get("solver", "highs"))
-    formulation = Formulation(read(model, before=step), backend)
+    formulation = Formulation(reading, backend)
     search, ranges = Search(formulation.problem, backend), {}
     for objective in formulation.problem.objectives:
         if objective.name in step.loop.ranges:

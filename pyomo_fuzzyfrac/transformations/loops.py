@@ -28,6 +28,11 @@ class Loop(ABC):
 
     block: Any
 
+    @property
+    def dual_divisor(self) -> float:
+        """The block's duals divided by this are those of what the loop optimises."""
+        return 1.0
+
     @abstractmethod
     def advance(self, model: Any, step: Step) -> bool:
         """Take in the solution that the variables hold. True if another solve is needed."""

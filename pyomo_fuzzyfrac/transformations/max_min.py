@@ -25,7 +25,7 @@ class MaxMinTransformation(Rewrite):
     NAME = "max_min"
 
     def _write(self, draft: Draft, **options: Any) -> None:
-        written, block = GoalBlock(draft), draft.block
+        written, block = GoalBlock(draft, carries_ratios=False), draft.block
         shapes = [goal.preference.membership for goal in written.goals if not goal.is_hard]
         shape = shapes[0] if shapes else Linear()
         one_shape = all(other == shape for other in shapes)

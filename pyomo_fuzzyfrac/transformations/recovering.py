@@ -5,22 +5,28 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
+from pyomo.gdp import Disjunct
 
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.formulating.auditing import cleaned, present_point, violations
 from pyomo_fuzzyfrac.formulating.formulation import Formulation
 from pyomo_fuzzyfrac.provenance import Step, step_of, steps_of
 from pyomo_fuzzyfrac.reading.coefficients import number
-from pyomo_fuzzyfrac.reading.reader import read, require_concrete
+from pyomo_fuzzyfrac.reading.reader import read_any, require_concrete
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.solvers.backend import Backend
 from pyomo_fuzzyfrac.tolerances import NOISE
 from pyomo_fuzzyfrac.transformations.advancing import require_converged
+from pyomo_fuzzyfrac.transformations.nonlinear_checks import (
+    require_positive_denominators,
+    row_violations,
+)
 from pyomo_fuzzyfrac.transformations.staleness import require_current
 
 
@@ -39,6 +45,7 @@ def recover(model: Any, into: Any = None) -> None:
             "Pass the transformed model first, and the original as into=."
         )
     require_current(model)
+    require_positive_denominators(model)
     require_converged(model)
     own = [] if into is None or into is model else _counterparts(model, into)
     with values_kept_on_error(model, (variable for variable, _ in own)):
@@ -60,6 +67,7 @@ def recover(model: Any, into: Any = None) -> None:
     dual = import_suffix(model, "dual")
     if dual is not None and dual:
         factor = math.prod(step.objective_factor for step in steps)
+        factor *= math.prod(step.loop.dual_divisor for step in steps if step.loop)
         solved = [(row, value / factor) for row, value in dual.items() if row.active]
         duals = duals_of_originals(steps, solved)
         dual.update((row, value) for row, value in duals.items() if not row.active)
@@ -107,11 +115,16 @@ def undo_scaling(model: Any, always_verify: bool = False) -> None:
 
 
 def _verify(model: Any, before: Step | None, tidy: bool) -> None:
-    reading = read(model, before)
+    reading = read_any(model, before)
     if reading.first_fuzzy() is not None:
         raise ModelError(f"'{reading.first_fuzzy()}' is still fuzzy. Apply 'fuzzyfrac.rank' first.")
     backend = Backend(before.options.get("solver", "highs") if before else "highs")
     stretch = np.inf if before and before.name == "goal_programming" else 1.0
+    others = [*reading.carried, *(row for row in reading.soft_rows if row.terms)]
+    if reading.obstacle:
+        objectives = [objective for objective in reading.objectives if not objective.terms]
+        rows = [row for row in reading.rows if not row.terms]
+        reading = replace(reading, objectives=objectives, rows=rows, carried=())
     formulation = Formulation(reading, backend, stretch)
     columns, search = formulation.columns, Search(formulation.problem, backend)
     values = columns.current()
@@ -121,13 +134,19 @@ def _verify(model: Any, before: Step | None, tidy: bool) -> None:
     x = present_point(formulation, np.clip(0, columns.lower, columns.upper))
     if tidy or violations(formulation, search, x):
         x, tidy = cleaned(search, x), True
-    broken = violations(formulation, search, x)
+    broken = violations(formulation, search, x) | row_violations(others, stretch)
     if broken:
         name, amount = max(broken.items(), key=lambda item: item[1])
         how = "has a zero denominator" if amount == np.inf else f"is broken by {amount:.3g}"
+        how = "has no value" if math.isnan(amount) else how
         raise ModelError(
             f"The solution cannot be recovered: in the user's variables, '{name}' {how}. Check "
-            "that the solver found an optimum, or use ff.solve, which verifies every step."
+            "that the solver found an optimum, or "
+            + (
+                "tighten its tolerances."
+                if reading.obstacle
+                else "use ff.solve, which verifies every step."
+            )
         )
     if tidy:
         columns.load(x)
@@ -165,7 +184,7 @@ def _counterparts(model: Any, into: Any) -> list[tuple[Any, Any]]:
 def _variables_by_place(model: Any) -> dict[tuple[Any, Any], Any]:
     """By component and index. Names would not do: they lose the type of an index."""
     found = {}
-    for component in model.component_objects(pyo.Var):
+    for component in model.component_objects(pyo.Var, descend_into=(pyo.Block, Disjunct)):
         if step_of(component.parent_block()) is None:
             place = pyo.ComponentUID(component, context=model)
             found.update({(place, index): data for index, data in component._data.items()})

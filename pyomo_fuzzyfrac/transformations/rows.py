@@ -11,7 +11,8 @@ import numpy as np
 from pyomo_fuzzyfrac.formulating.formulation import Formulation, row_bounds
 from pyomo_fuzzyfrac.numeric.forms import Form
 from pyomo_fuzzyfrac.numeric.scaling import divisor_for, power_of_ten
-from pyomo_fuzzyfrac.reading.records import LOWER_SIDE, UPPER_SIDE, RowRecord
+from pyomo_fuzzyfrac.reading.records import LOWER_SIDE, UPPER_SIDE, Record, RowRecord
+from pyomo_fuzzyfrac.reading.terms import Term
 from pyomo_fuzzyfrac.tolerances import LARGEST_COEFFICIENT, LOOSEST
 from pyomo_fuzzyfrac.transformations.draft import Draft
 
@@ -54,6 +55,16 @@ def objective_factor(rates: Iterable[Form]) -> float:
     return float(
         power_of_ten(np.array([max(min(0.1 / least, LARGEST_COEFFICIENT / largest), 1)]))[0]
     )
+
+
+def factor_for(record: Record, formulation: Formulation) -> float:
+    """The `objective_factor` for a record's numerator. A Term counts with its largest value."""
+    top, form = record.quotient.numerator, formulation.ratios[record].numerator
+    if top.variables and isinstance(top.variables[0], Term):
+        term = Term.bounded(top.variables[0].expression)
+        if term._lb is not None and term._ub is not None and (term._lb or term._ub):
+            form = form * max(abs(term._lb), abs(term._ub))
+    return objective_factor([form])
 
 
 def linearize_ratio_rows(

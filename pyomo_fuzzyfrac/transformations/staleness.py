@@ -7,14 +7,15 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.core.base.block import BlockData
 from pyomo.core.expr.numvalue import native_types
+from pyomo.gdp import Disjunct
 
 from pyomo_fuzzyfrac.components.param import FuzzyParam
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.provenance import Step, enclosing, label, step_blocks, step_of, steps_of
-from pyomo_fuzzyfrac.reading.reader import read
 from pyomo_fuzzyfrac.reading.records import Reading
 
 _DELETED = object()
+_BLOCKS = pyo.Block, Disjunct
 
 
 def take_note(model: Any, reading: Reading, step: Step) -> None:
@@ -24,13 +25,22 @@ def take_note(model: Any, reading: Reading, step: Step) -> None:
     between = {id(block): block for home in homes.values() for block in enclosing(home)}
     outer = set(map(id, enclosing(model)))
     step.copied += [(block, _state(block)) for key, block in between.items() if key not in outer]
-    step.copied += [(e, _state(e)) for e in model.component_data_objects(pyo.Expression)]
+    step.copied += [
+        (e, _state(e)) for e in model.component_data_objects(pyo.Expression, descend_into=_BLOCKS)
+    ]
     if step.treatment is not None:
-        step.copied += [(param, _state(param)) for param in model.component_objects(FuzzyParam)]
+        step.copied += [
+            (param, _state(param))
+            for param in model.component_objects(FuzzyParam, descend_into=_BLOCKS)
+        ]
     if step.inverse is not None:
         step.copied += [(variable, _state(variable)) for variable in reading.variables]
     if step.premises:
-        mutable = (param for param in model.component_objects(pyo.Param) if param.mutable)
+        mutable = (
+            param
+            for param in model.component_objects(pyo.Param, descend_into=_BLOCKS)
+            if param.mutable
+        )
         sources = [data for param in mutable for data in param._data.values()]
         sources += [v for v in reading.variables if step.inverse is None or v.fixed]
         step.consulted = [(source, _values(source)) for source in sources]
@@ -72,6 +82,14 @@ def _is_same(now: tuple[Any, ...], then: tuple[Any, ...]) -> bool:
     )
 
 
+def _is_only_switched_off(data: Any, state: tuple[Any, ...]) -> bool:
+    """Whether it went off with its Disjunct, which holds its copy too. 'gdp.bigm' does that."""
+    is_off = data.parent_component() is not None and any(
+        block.ctype is Disjunct and not block.active for block in enclosing(data)
+    )
+    return is_off and _is_same(_state(data)[:1], state)
+
+
 def _called(data: Any) -> str:
     holder = data.parent_component()
     if holder is None:
@@ -109,7 +127,7 @@ def require_current(model: Any) -> None:
             "Numbers that must change are best held in mutable Params."
         )
         for data, state in step.copied:
-            if not _is_same(_state(data), state):
+            if not _is_same(_state(data), state) and not _is_only_switched_off(data, state):
                 what = _called(data)
                 raise ModelError(
                     f"{what} changed after {name} copied it, or was switched on or off, or "
@@ -121,7 +139,7 @@ def require_current(model: Any) -> None:
         solver = options.pop("solver")
         rewrite = pyo.TransformationFactory(f"fuzzyfrac.{step.name}")
         needed = rewrite._draft(
-            read(block.parent_block(), before=step), options, solver
+            rewrite._read(block.parent_block(), step), options, solver
         ).step.premises
         for what, (lowest, highest) in needed.items():
             allowed = step.premises.get(what, (lowest, highest))
