@@ -6,6 +6,8 @@ import inspect
 from typing import Any
 
 from pyomo.core import Constraint, Objective
+from pyomo.core.expr.numeric_expr import DivisionExpression
+from pyomo.core.expr.numvalue import polynomial_degree
 
 from pyomo_fuzzyfrac.errors import ModelError
 
@@ -46,12 +48,19 @@ def refuse_untransformed(data: Any, kind: str, transformation: str) -> None:
     if data.active and not is_read_by_a_report():
         if transformation != "max_min" and _has_other_goals(data):
             transformation = "max_min"
+        elif transformation != "max_min" and not _is_over_linear_forms(data.declared):
+            transformation = "dinkelbach"
         raise ModelError(
             f"'{data.name}' is a {kind}, which a solver cannot read. Call ff.solve(model), or "
             f"apply TransformationFactory('fuzzyfrac.{transformation}') first, after "
             "'fuzzyfrac.rank' if there are fuzzy coefficients. To look at it, read its "
             ".declared property."
         )
+
+
+def _is_over_linear_forms(ratio: Any) -> bool:
+    parts = ratio.args if isinstance(ratio, DivisionExpression) else ()
+    return all(polynomial_degree(part) in (0, 1) for part in parts)
 
 
 def _has_other_goals(objective: Any) -> bool:

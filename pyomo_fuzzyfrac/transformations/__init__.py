@@ -7,6 +7,7 @@ from pyomo_fuzzyfrac.transformations import (  # noqa: F401
     common_scale,
     defuzzify,
     difference,
+    dinkelbach,
     epsilon_constraint,
     goal_programming,
     max_min,

@@ -99,7 +99,8 @@ class ScaledSpace:
         """Each ratio's denominator, times t, will be at most `self.size`."""
         for ordered_set in draft.reading.ordered_sets:
             raise draft.refuse(
-                f"the special ordered set '{ordered_set.name}' cannot be scaled", "Use ff.solve"
+                f"the special ordered set '{ordered_set.name}' cannot be scaled",
+                "Use ff.solve or 'fuzzyfrac.dinkelbach'",
             )
         self._draft, self._formulation, self._columns = draft, formulation, formulation.columns
         self._region = region = formulation.problem.region
@@ -169,7 +170,7 @@ class ScaledSpace:
         if sizes.max() > WIDEST_ROW * sizes[sizes > 0].min(initial=math.inf):
             raise self._draft.refuse(
                 f"the bound of '{owner}' would become a coefficient too far from the others",
-                "Remove a bound that never binds, or use ff.solve",
+                "Remove a bound that never binds, or use ff.solve or 'fuzzyfrac.dinkelbach'",
             )
         return tidy_divisor(sizes)
 
@@ -239,7 +240,7 @@ class ScaledSpace:
             raise self._draft.refuse(
                 "with integer variables t needs a bound, and the denominator can come "
                 "arbitrarily close to zero",
-                "Keep the denominator above a floor, or use ff.solve",
+                "Keep the denominator above a floor, or use ff.solve or 'fuzzyfrac.dinkelbach'",
             )
         if max(floors) == math.inf:  # No feasible point, so any bound will do.
             return 1.0
@@ -261,7 +262,7 @@ class ScaledSpace:
             raise self._draft.refuse(
                 f"the integer variable '{name}' is unbounded, or its range is too wide to be "
                 "written in binary digits within a solver's tolerance",
-                "Give it tighter bounds, or use ff.solve",
+                "Give it tighter bounds, or use ff.solve or 'fuzzyfrac.dinkelbach'",
             )
         lowest, highest = math.ceil(ends[0] - ROUNDED), math.floor(ends[1] + ROUNDED)
         capacity = 2 ** max(highest - lowest, 0).bit_length() - 1
