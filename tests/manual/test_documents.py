@@ -13,6 +13,7 @@ from nbclient import NotebookClient
 
 import pyomo_fuzzyfrac as ff
 from tests.support.documents import PAGES, ROOT, run_blocks
+from tests.support.plugins import usable
 
 
 def by_name(path):
@@ -68,6 +69,8 @@ SCRIPTS = sorted(path for path in (ROOT / "examples").rglob("*.py") if path.stem
 def test_examples_run(script, capsys, request):
     if "glpk" in script.read_text("utf-8"):
         request.getfixturevalue("glpk")
+    if "scip_direct" in script.read_text("utf-8"):
+        usable("scip_direct")
     runpy.run_path(str(script), run_name="__main__")
     printed = capsys.readouterr().out
     assert printed and not re.search(r"infeasible|unbounded|\bnan\b", printed)
