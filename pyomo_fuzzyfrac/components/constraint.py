@@ -9,6 +9,7 @@ from typing import Any
 from pyomo.core.base.component import ModelComponentFactory
 from pyomo.core.base.constraint import Constraint, ConstraintData
 from pyomo.core.base.global_set import UnindexedComponent_index
+from pyomo.core.base.initializer import ConstantInitializer
 from pyomo.core.expr.numvalue import value
 
 from pyomo_fuzzyfrac.components.dates import is_time
@@ -152,7 +153,7 @@ class FuzzyConstraint(WithOptions, Constraint):
 
     def _check_indices(self, name: str, rule: Any) -> None:
         super()._check_indices(name, rule)
-        given = rule(None, None) if name == "tolerance" and rule.constant() else None
+        given = rule.val if name == "tolerance" and isinstance(rule, ConstantInitializer) else None
         if not isinstance(given, list) or len(given) != 2 or not self.is_indexed():
             return
         index_set = self.index_set()
