@@ -47,12 +47,17 @@ def _terms(total: Any) -> list[Any]:
     return total._args if _HAS_NEW_SLOT else total._args_
 
 
+def home_of(node: Any) -> int:
+    """With its position among the node's arguments, this tells one place of a literal."""
+    return id(_terms(node) if isinstance(node, nodes.SumExpression) else node)
+
+
 def placer() -> Callable[[Any], Any]:
     """Gives expressions with a Place for each literal. Parts that they share keep their Places."""
     places: dict[tuple[int, int], Place] = {}
 
     def rebuilt(node: Any, arguments: list[Any]) -> Any:
-        home = id(_terms(node) if isinstance(node, nodes.SumExpression) else node)
+        home = home_of(node)
         for index, argument in enumerate(arguments):
             if isinstance(argument, FuzzyNumber):
                 arguments[index] = places.setdefault((home, index), Place(argument))

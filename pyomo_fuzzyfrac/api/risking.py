@@ -1,0 +1,148 @@
+"""ff.risk"""
+
+from __future__ import annotations
+
+import logging
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from numbers import Integral
+from typing import Any
+
+from pyomo.gdp import Disjunct
+
+from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.garbage import with_collector_paused
+from pyomo_fuzzyfrac.provenance import enclosing, steps_of
+from pyomo_fuzzyfrac.reading.coefficients import is_fuzzy, number
+from pyomo_fuzzyfrac.reading.reader import read_any, require_concrete
+from pyomo_fuzzyfrac.reading.records import ObjectiveRecord, Reading, RowRecord
+from pyomo_fuzzyfrac.reporting.risk import Risk
+from pyomo_fuzzyfrac.treatments.breaking import Sides
+from pyomo_fuzzyfrac.treatments.formulas import Formula, Formulas
+from pyomo_fuzzyfrac.treatments.swings import swings
+
+logger = logging.getLogger(__name__)
+_DRAWS = 10_000
+
+
+@with_collector_paused
+def risk(model: Any, *, draws: int = _DRAWS, seed: int = 0) -> Risk:
+    """What the rough data can do to the plan in the variables. Nothing is solved or changed.
+
+    Each constraint gets its possibility and its frequency of breaking, and each objective its
+    swing with each quantity. The frequencies come from so many `draws`, in which the quantities
+    are independent. The same `seed` gives the same draws. A transformed model is judged as it
+    was declared, so call ff.recover first.
+    """
+    for name, given, least in (("draws", draws, 1), ("seed", seed, 0)):
+        if isinstance(given, bool) or not isinstance(given, Integral) or int(given) < least:
+            raise ModelError(f"{name} must be a whole number of at least {least}, not {given!r}.")
+    require_concrete(model)
+    reading = read_any(model, before=next(iter(steps_of(model)), None))
+    formulas = Formulas(reading.variables)
+    middles, by_index = {}, {}
+    for record in reading.fuzzy_records:
+        if isinstance(record, ObjectiveRecord):
+            formulas.user = record.name
+            middle, by_index[record.name] = swings(formulas(record.expression), formulas.parts)
+            middles[record.name] = middle, record.maximize
+            if not math.isfinite(middle):
+                raise ModelError(
+                    f"'{record.name}' has no value at this plan, with each quantity at the middle "
+                    "of its core. Check its denominators and the domains of its functions."
+                )
+    names = formulas.names(sorted({k for own in by_index.values() for k in own}))
+    widest_first = {
+        name: {names[k]: own[k] for k in sorted(own, key=lambda k: own[k][0] - own[k][1])}
+        for name, own in by_index.items()
+    }
+    sides = _sides(reading, formulas, with_soft=True)
+    of_sides = sides.possibilities()
+    possibility = sides.by_row(of_sides)
+    frequency, overall = sides.frequencies(of_sides, int(draws), int(seed))
+    order = sorted(possibility, key=lambda name: (-possibility[name], -frequency[name]))
+    possibility, frequency = ({n: own[n] for n in order} for own in (possibility, frequency))
+    return Risk(possibility, frequency, overall, widest_first, int(draws), middles)
+
+
+def at_risk(reading: Reading) -> Sequence[tuple[str, float]]:
+    """The hard constraints and bounds that can break at the loaded plan, the most possible first.
+
+    Each comes with its possibility. The sequence holds nothing of the model, and is empty where
+    the plan cannot be judged.
+    """
+    try:
+        return _AtRisk(_sides(reading, Formulas(reading.variables), with_soft=False))
+    except Exception as error:  # A remark on a plan must not cost the plan.
+        logger.debug("The risk of the plan is not known: %s", error)
+        return ()
+
+
+class _AtRisk(Sequence[tuple[str, float]]):
+    """Works out the possibilities when they are first asked for. It pickles as a tuple."""
+
+    def __init__(self, sides: Sides) -> None:
+        self._sides = sides
+
+    @cached_property
+    def _found(self) -> tuple[tuple[str, float], ...]:
+        found = self._sides.by_row(self._sides.possibilities()).items()
+        return tuple(sorted((pair for pair in found if pair[1]), key=lambda pair: -pair[1]))
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._found[index]
+
+    def __len__(self) -> int:
+        return len(self._found)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return tuple, (self._found,)
+
+
+def _sides(reading: Reading, formulas: Formulas, with_soft: bool) -> Sides:
+    """The sides of the rows and bounds that have rough data."""
+    sides = Sides([], [], [], formulas.parts)
+    for name, expression, lower, upper, tolerances in _conditions(reading, with_soft):
+        formulas.user = name
+        body, bound = formulas(expression), None
+        for side, sign, tolerance in zip((lower, upper), (-1.0, 1.0), tolerances):
+            if side is None or tolerance == math.inf:
+                continue
+            if bound is None or upper is not lower:
+                bound = formulas(side)
+            if sign * bound.constant < math.inf:
+                sides.excesses.append(Formula(-tolerance).add(body, sign).add(bound, -sign))
+                sides.rows.append(len(sides.names))
+        sides.names.append(name)
+    return sides
+
+
+def _conditions(reading: Reading, with_soft: bool) -> Iterator[tuple[str, Any, Any, Any, Any]]:
+    """Each one's name, body, lower and upper side, and its tolerances below and above."""
+    hard = 0.0, 0.0
+    for row in reading.fuzzy_records:
+        if not isinstance(row, RowRecord) or (row.tolerances and not with_soft):
+            continue
+        if row.disjunct is None or _is_chosen(row.disjunct):
+            tolerances = [*map(number, row.tolerances)] if row.tolerances else hard
+            yield row.name, row.expression, row.lower, row.upper, tolerances
+    for variable, lower, upper in reading.bounds.values():
+        if is_fuzzy(lower):
+            yield f"{variable.name}.lb", variable, lower, None, hard
+        if is_fuzzy(upper):
+            yield f"{variable.name}.ub", variable, None, upper, hard
+
+
+def _is_chosen(disjunct: Any) -> bool:
+    for block in reversed(enclosing(disjunct)):
+        if block.ctype is Disjunct:
+            chosen = block.binary_indicator_var.value
+            if chosen is None:
+                raise ModelError(
+                    f"The indicator of the Disjunct '{block.name}' has no value, so there is no "
+                    "plan to judge. Solve the model first."
+                )
+            if chosen < 0.5:
+                return False
+    return True
