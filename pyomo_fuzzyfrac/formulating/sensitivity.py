@@ -1,15 +1,21 @@
-"""The sensitivity of a lone objective to sides and bounds, with its integers held."""
+"""The sensitivity of an optimum to the user's sides and bounds, with its integers held."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from pyomo_fuzzyfrac.formulating.formulation import Formulation, row_bounds
+from pyomo_fuzzyfrac.numeric.criteria import Side
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.query import Query
+from pyomo_fuzzyfrac.numeric.tangent import Setting
+from pyomo_fuzzyfrac.reading.coefficients import number
+from pyomo_fuzzyfrac.reading.records import RowRecord
+from pyomo_fuzzyfrac.searching.rates import Rates
 from pyomo_fuzzyfrac.solvers.backend import Backend, NoDuals
 from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver
 
@@ -17,7 +23,7 @@ from pyomo_fuzzyfrac.solvers.linear_solver import LinearSolver
 def sensitivities(
     formulation: Formulation, backend: Backend, x: Vector
 ) -> tuple[list[tuple[Any, float]], list[tuple[Any, float]]]:
-    """The duals by constraint and the reduced costs by variable, at the optimum `x`.
+    """A lone objective's duals by constraint and reduced costs by variable, at its optimum `x`.
 
     They are those of max N − Z(x)·D, divided by D(x).
     """
@@ -33,15 +39,55 @@ def sensitivities(
         return [], []
     factor = objective.sign / objective.ratio.at(level).denominator(x)
 
-    by_row = []
-    for index, record in formulation.row_sources.items():
-        # N − b·D ≥ 0 moves by D when b moves by 1.
-        lower, upper = row_bounds(record)
-        is_lower_side = np.isinf(problem.region.rows[index].upper)
-        ratio = formulation.ratios[record].at(lower if is_lower_side else upper)
-        by_row.append((record.component, float(duals[index]) * ratio.denominator(x) * factor))
-
+    by_row = _by_row(formulation, x, duals * factor)
     costs = np.zeros(problem.region.size)
     costs[excess.columns] = excess.coefficients
     np.subtract.at(costs, matrix.columns, matrix.coefficients * duals[matrix.owners])
     return by_row, list(zip(formulation.columns.variables, (costs * factor).tolist()))
+
+
+def setting_at(formulation: Formulation, x: Vector) -> Setting:
+    """What can move around the plan `x`."""
+    problem, ratios = formulation.problem, formulation.ratios
+    region, held = problem.region, problem.region.integer.copy()
+    for index in formulation.set_sources:
+        # A member of an ordered set that is switched off stays at zero. One that is on has only
+        # its bounds, which the set's rows repeat.
+        columns = region.rows[index].form.columns
+        switches = columns[columns >= len(formulation.columns.variables)]
+        if switches.size and not x[switches].round().any():
+            held[columns] = True
+    sides = [(side.ratio, side.sign, record) for side, record in _soft_sides(formulation)]
+    pairs = zip(problem.objectives, formulation.reading.objectives)
+    goals = [*sides, *((objective.ratio, objective.sign, record) for objective, record in pairs)]
+    written = {own: ratios[record] if sign > 0 else -ratios[record] for own, sign, record in goals}
+    return Setting(region, x, held, [*formulation.set_sources], [s[0] for s in sides], written)
+
+
+def rates_by_row(formulation: Formulation, x: Vector, rates: Rates) -> list[tuple[Any, float]]:
+    """Each constraint with a rate, once for each row and each soft side that stands for it."""
+    sides = zip(_soft_sides(formulation), rates.sides.tolist())
+    soft = [(record.component, side.sign * rate) for (side, record), rate in sides]
+    return _by_row(formulation, x, rates.rows) + soft
+
+
+def _by_row(formulation: Formulation, x: Vector, duals: Vector) -> list[tuple[Any, float]]:
+    found = []
+    for index, record in formulation.row_sources.items():
+        dual = float(duals[index])
+        if dual and record.is_ratio:
+            # N − b·D ≥ 0 moves by D when b moves by 1.
+            lower, upper = row_bounds(record, formulation.stretch)
+            is_lower_side = np.isinf(formulation.problem.region.rows[index].upper)
+            dual *= formulation.ratios[record].at(lower if is_lower_side else upper).denominator(x)
+        found.append((record.component, dual + 0.0))
+    return found
+
+
+def _soft_sides(formulation: Formulation) -> Iterator[tuple[Side, RowRecord]]:
+    """Each side of a soft constraint, with the record that it was made from."""
+    sides = {goal.name: iter(goal.sides) for goal in formulation.problem.soft}
+    for row in formulation.reading.soft_rows:
+        for bound, tolerance in zip(row_bounds(row), row.tolerances or ()):
+            if number(tolerance) > 0 and np.isfinite(bound):
+                yield next(sides[row.goal_name]), row
