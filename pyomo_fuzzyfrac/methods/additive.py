@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.methods.base import Method, MethodRun, check_option
 from pyomo_fuzzyfrac.numeric.criteria import GoalSum
+from pyomo_fuzzyfrac.numeric.measures import Aim, Measure, Sum, degree, least_degree
 from pyomo_fuzzyfrac.numeric.query import Solution
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.efficiency import Restored, restore
@@ -18,6 +19,7 @@ from pyomo_fuzzyfrac.searching.endings import (
     no_maximum,
 )
 from pyomo_fuzzyfrac.searching.goal_sums import maximize_sum, settles_degrees
+from pyomo_fuzzyfrac.searching.payoff import Aspirations
 from pyomo_fuzzyfrac.searching.search import Incumbent
 from pyomo_fuzzyfrac.tolerances import CLOSED_GAP, GLOBAL_GAP
 
@@ -33,6 +35,7 @@ class Additive(Method):
     gap: float = GLOBAL_GAP
 
     _value_name = "Mean degree"
+    _ignores = ("priority",)
 
     def __post_init__(self) -> None:
         check_option(self, "floor", 0, 1)
@@ -59,6 +62,7 @@ def raise_mean(
         Incumbent(lambda x: mean.value(x) if search.meets(x, rows) else -math.inf, bound=1.0)
     )
     run.report = lambda x, bound: (mean.value(x), bound)
+    run.measure = lambda _: _measure(mean, aspired)
     start = run.start_within(mean.value, rows)
     start = search.valid_point(rows) if start is None else start
     if start is None:
@@ -84,3 +88,17 @@ def raise_mean(
         message += f" {imprecision(search.problem)}"
     bound = max(optimum.bound, value)
     return MethodResult(optimum.status, x, value, bound, efficient, message.strip())
+
+
+def _measure(mean: GoalSum, aspired: Aspirations) -> Measure:
+    share = (1 - mean.least_share) / sum(goal.weight for goal in mean.goals)
+    terms = [(share * goal.weight, degree(goal)) for goal in mean.goals]
+    limits = [(objective.ratio, limit) for objective, (_, limit) in aspired.ranges.items()]
+    floors = [
+        (side.ratio, side.level(low))
+        for goal, low in zip(mean.goals, mean.floors)
+        for side in goal.sides
+        if low
+    ]
+    blend = Sum([*terms, (mean.least_share, least_degree(mean.goals))])
+    return Measure([Aim(blend)], [*limits, *floors])

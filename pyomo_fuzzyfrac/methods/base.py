@@ -12,13 +12,19 @@ from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.fuzzy.numbers import is_number
 from pyomo_fuzzyfrac.numeric.criteria import Goal
 from pyomo_fuzzyfrac.numeric.forms import Vector
-from pyomo_fuzzyfrac.numeric.problem import Objective
+from pyomo_fuzzyfrac.numeric.measures import Measure
+from pyomo_fuzzyfrac.numeric.problem import Objective, Problem
 from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.efficiency import Restored, restore
 from pyomo_fuzzyfrac.searching.endings import MethodResult, StepRecord
 from pyomo_fuzzyfrac.searching.payoff import Aspirations, aspirations, find_ranges, given_limits
 from pyomo_fuzzyfrac.searching.search import Search
+
+_HEEDED_BY = {
+    "weight": "Additive(), GoalProgramming() or WeightedSum()",
+    "priority": "Lexicographic(), GoalProgramming() or WeightedSum()",
+}
 
 
 @dataclass(eq=False)
@@ -34,14 +40,19 @@ class MethodRun:
     goals: Sequence[Goal] = ()
     #: The target of each objective that has one.
     targets: dict[Objective, float] = field(default_factory=dict)
+    #: The target and the limit of each objective whose range the run used.
+    ranges: dict[Objective, tuple[float, float]] = field(default_factory=dict)
     #: The value and the bound to report for the incumbent, given its point and its bound.
     report: Callable[[Vector, float], tuple[float, float]] | None = None
+    #: What the value measures, given the final plan. Without it there are no prices.
+    measure: Callable[[Vector], Measure] | None = None
 
     def aspire(self, ranges: dict[Objective, tuple[float, float]] | None = None) -> Aspirations:
         """Turn the objectives into goals, by default with ranges from the payoff table."""
         ranges = find_ranges(self.search) if ranges is None else ranges
         found = aspirations(self.search, ranges)
         self.goals = found.goals
+        self.ranges |= ranges
         self.targets |= {objective: target for objective, (target, _) in ranges.items()}
         return found
 
@@ -143,10 +154,28 @@ class Method(ABC):
     #: How a printed result calls the value, and whether it lists shortfalls and surpluses.
     _value_name: ClassVar[str] = "Objective"
     _reports_deviations: ClassVar[bool] = False
+    #: Which of a goal's "weight" and "priority" make no difference to it.
+    _ignores: ClassVar[tuple[str, ...]] = ()
+    #: Why it has no prices, if it leaves its run without a measure.
+    _why_unpriced: ClassVar[str] = "the method does not say what its value measures"
 
     @abstractmethod
     def _run(self, run: MethodRun) -> MethodResult:
         """Solve. May end early by raising NoPlan."""
+
+    def _ignored(self, problem: Problem) -> str:
+        """A sentence on each weight or priority that was set and makes no difference."""
+        goals = [*(objective.goal for objective in problem.objectives), *problem.soft]
+        found = []
+        for option in self._ignores:
+            names = list(dict.fromkeys(g.name for g in goals if getattr(g, option) != 1))
+            if names:
+                more = f" and {len(names) - 1} more" * (len(names) > 1)
+                found.append(
+                    f"{type(self).__name__}() ignores the {option} of '{names[0]}'{more}. "
+                    f"To make it count, use {_HEEDED_BY[option]}."
+                )
+        return " ".join(found)
 
 
 def check_option(method: Method, name: str, lowest: float, highest: float = math.inf) -> None:

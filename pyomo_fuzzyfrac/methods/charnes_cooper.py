@@ -25,6 +25,8 @@ class CharnesCooper(Method):
     Dinkelbach's iteration takes over where that LP proves nothing (t = 0), and for integers.
     """
 
+    _ignores = ("weight", "priority")
+
     def _run(self, run: MethodRun) -> MethodResult:
         objective, search = watch_lone(run, self), run.search
         start = None

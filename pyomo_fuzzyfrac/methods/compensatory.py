@@ -23,6 +23,7 @@ class Compensatory(Method):
     gap: float = GLOBAL_GAP
 
     _value_name = "Blend of least and mean degree"
+    _ignores = ("priority",)
 
     def __post_init__(self) -> None:
         check_option(self, "gamma", 0, 1)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.methods.base import Method, MethodRun
 from pyomo_fuzzyfrac.numeric.forms import Vector
+from pyomo_fuzzyfrac.numeric.measures import Aim, Measure, given_floors
 from pyomo_fuzzyfrac.numeric.problem import Objective
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.endings import Infeasible, MethodResult, no_maximum
@@ -18,6 +19,8 @@ from pyomo_fuzzyfrac.searching.search import Incumbent
 @dataclass(frozen=True)
 class Dinkelbach(Method):
     """Optimise one objective by a few solves over the user's own rows and integers."""
+
+    _ignores = ("weight", "priority")
 
     def _run(self, run: MethodRun) -> MethodResult:
         return optimize_lone(run, watch_lone(run, self))
@@ -44,6 +47,7 @@ def watch_lone(run: MethodRun, method: Method) -> Objective:
     run.aspire_as_given()
     run.search.watch(Incumbent(score, ratio))
     run.report = lambda x, bound: (objective.value(x), objective.sign * bound)
+    run.measure = lambda _: Measure([Aim(ratio, objective.sign)], given_floors(problem))
     return objective
 
 

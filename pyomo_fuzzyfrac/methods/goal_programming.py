@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.methods.base import Method, MethodRun
 from pyomo_fuzzyfrac.methods.priorities import Priorities, Stage
+from pyomo_fuzzyfrac.numeric import measures
 from pyomo_fuzzyfrac.numeric.criteria import Goal, Side
 from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.query import Solution
@@ -65,6 +66,7 @@ class GoalProgramming(Method):
             return whole(x), min(sum(max(-bound, 0.0) for bound in loop.bounds), whole(x))
 
         run.report = report
+        run.measure = lambda _: measures.Measure([*map(self._aim, levels)])
         x = loop.optimize(max([x, *search.seen], key=lambda x: [s.value(x) for s in stages]))
         assert x is not None
         if not is_sum:  # It leaves the lesser shortfalls to chance.
@@ -80,6 +82,12 @@ class GoalProgramming(Method):
         if loop.status is Status.feasible:
             message += f" {imprecision(search.problem)}"
         return MethodResult(loop.status, x, value, bound, efficient, message.strip())
+
+    def _aim(self, goals: Sequence[Goal]) -> measures.Aim:
+        terms = [(goal.weight, measures.lack(goal, in_spans=True)) for goal in goals]
+        if self.norm == "sum":
+            return measures.Aim(measures.Sum(terms), -1.0)
+        return measures.Aim(measures.Smallest([measures.Sum([term]) for term in terms]), -1.0)
 
     def _stage(self, search: Search, goals: Sequence[Goal], holds: Holds) -> Stage:
         priority, add_up = goals[0].priority, sum if self.norm == "sum" else max

@@ -9,8 +9,9 @@ from functools import partial
 from pyomo_fuzzyfrac.methods.allowances import Tolerance, allowance, check_names, check_tolerances
 from pyomo_fuzzyfrac.methods.base import Method, MethodRun
 from pyomo_fuzzyfrac.methods.priorities import Priorities, Stage
-from pyomo_fuzzyfrac.numeric.criteria import Criterion, Goal, Least, holding, reaching
+from pyomo_fuzzyfrac.numeric.criteria import Criterion, Goal, Least, Ratio, holding, reaching
 from pyomo_fuzzyfrac.numeric.forms import Vector
+from pyomo_fuzzyfrac.numeric.measures import Measure, degree, given_floors
 from pyomo_fuzzyfrac.numeric.query import Solution
 from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.numeric.status import Status
@@ -33,6 +34,7 @@ class Lexicographic(Method):
     abs_tolerance: Tolerance = 0
 
     _value_name = "First goal"
+    _ignores = ("weight",)
 
     def __post_init__(self) -> None:
         check_tolerances(self)
@@ -58,6 +60,8 @@ class Lexicographic(Method):
             return first.sign * first.value(x), first.sign * max(loop.bounds[0], first.value(x))
 
         run.report = report
+        terms = [each if isinstance(each, Ratio) else degree(goal) for goal, each, _ in ordered]
+        run.measure = lambda x: Measure(loop.aims_of_first(terms, x), given_floors(problem))
         x = loop.optimize(run.start_within(first.value, rows))
         assert x is not None
         is_final = not self.tolerance and not self.abs_tolerance and not search.is_approximate

@@ -15,6 +15,7 @@ class Leximin(Method):
     """Make the least degree as high as it can be, then the second least, and so on."""
 
     _value_name = "Least degree"
+    _ignores = ("weight", "priority")
 
     def _run(self, run: MethodRun) -> MethodResult:
         return raise_least(run, leximin)

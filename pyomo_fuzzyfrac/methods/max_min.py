@@ -12,6 +12,7 @@ from functools import partial
 from pyomo_fuzzyfrac.methods.base import Method, MethodRun
 from pyomo_fuzzyfrac.numeric.criteria import Least, reaching
 from pyomo_fuzzyfrac.numeric.forms import Vector
+from pyomo_fuzzyfrac.numeric.measures import Aim, Measure, least_degree
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.efficiency import restore
 from pyomo_fuzzyfrac.searching.endings import Infeasible, MethodResult, no_maximum
@@ -33,6 +34,7 @@ class MaxMin(Method):
     refine: bool = True
 
     _value_name = "Least degree"
+    _ignores = ("weight", "priority")
 
     def _run(self, run: MethodRun) -> MethodResult:
         return raise_least(
@@ -53,6 +55,8 @@ def raise_least(
 
     search.watch(Incumbent(score, least, bound=1.0))
     run.report = lambda x, bound: (least.value(x), bound)
+    limits = [(objective.ratio, limit) for objective, (_, limit) in aspired.ranges.items()]
+    run.measure = lambda _: Measure([Aim(least_degree(aspired.goals))], limits)
     start = run.start_within(least.value, [*aspired.held, *reaching(least, 0.0)])
     search.backend.say("step 1, raising the least degree")
     optimum = maximize(search, least, aspired.held, start)

@@ -33,6 +33,8 @@ class Parametric(Method):
 
     _uses_start = True
     _value_name = "Last gain"
+    _ignores = ("weight", "priority")
+    _why_unpriced = "the last gain of Parametric() falls to zero whatever the right-hand sides are"
 
     def __post_init__(self) -> None:
         check_option(self, "epsilon", 0)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from pyomo_fuzzyfrac.methods.base import MethodRun
 from pyomo_fuzzyfrac.numeric.criteria import Criterion
 from pyomo_fuzzyfrac.numeric.forms import Vector
+from pyomo_fuzzyfrac.numeric.measures import Aim, Term
 from pyomo_fuzzyfrac.numeric.query import Solution
 from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.numeric.status import Status
@@ -46,6 +47,7 @@ class Priorities:
     #: For each stage that is done, its proven bound and the least value that it must keep.
     _bounds: list[float] = field(default_factory=list)
     _levels: list[float] = field(default_factory=list)
+    _optima: list[Vector] = field(default_factory=list)
 
     @property
     def bounds(self) -> list[float]:
@@ -69,8 +71,27 @@ class Priorities:
             run.search.incumbent = Incumbent(x=x)
             self._bounds.append(max(optimum.bound, best))
             self._levels.append(best - stage.allowance(best))
+            self._optima.append(x)
             run.record(stage.name, stage.sign * best + 0.0, x)
         return x
+
+    def aims_of_first(self, terms: Sequence[Term], x: Vector) -> list[Aim]:
+        """What decides the first stage's value in the final plan `x`, given each stage's term.
+
+        If it may give something up, the later stages decide how much it does.
+        """
+        first = Aim(terms[0], self.stages[0].sign)
+        aims = []
+        for stage, term, optimum in zip(self.stages, terms, self._optima):
+            best = stage.value(optimum)
+            given = 0.0 if stage is self.stages[-1] else stage.allowance(best)
+            if not given and not aims:
+                return [first]
+            step = ROUNDED * (abs(best) or given)
+            slope = 1 - (stage.allowance(best + step) - given) / step if given else 1.0
+            is_left = given and stage.value(x) < best - NOISE * abs(best)
+            aims.append(Aim(term, 0.0, optimum if is_left else None, given, slope))
+        return [*aims, first]
 
     def _score(self, x: Vector) -> float:
         for stage, level in zip(self.stages, self._levels):

@@ -9,7 +9,9 @@ from functools import partial
 from pyomo_fuzzyfrac.methods.allowances import Tolerance, allowance, check_names, check_tolerances
 from pyomo_fuzzyfrac.methods.base import Method, MethodRun, check_option
 from pyomo_fuzzyfrac.methods.priorities import Priorities, Stage
+from pyomo_fuzzyfrac.numeric.criteria import Goal
 from pyomo_fuzzyfrac.numeric.forms import Vector, total
+from pyomo_fuzzyfrac.numeric.measures import Measure, Sum, Term, given_floors, lack
 from pyomo_fuzzyfrac.numeric.problem import Problem
 from pyomo_fuzzyfrac.numeric.query import Solution
 from pyomo_fuzzyfrac.numeric.status import Status
@@ -80,6 +82,10 @@ class WeightedSum(Method):
             return sign * first(x) + 0.0, sign * max(loop.bounds[0], first(x)) + 0.0
 
         run.report = report
+        run.measure = lambda x: Measure(
+            loop.aims_of_first([_term_at(problem, each) for each in priorities], x),
+            given_floors(problem),
+        )
         search.watch(Incumbent(lambda x: first(x) if search.meets(x, rows) else -math.inf))
         start = run.start_within(first, rows)
         start = search.valid_point(rows) if start is None else start
@@ -92,6 +98,12 @@ class WeightedSum(Method):
             message += f" {imprecision(problem)}"
         efficient = None if efficient and problem.has_sums else efficient
         return MethodResult(loop.status, x, *report(x, math.inf), efficient, message.strip())
+
+
+def _term_at(problem: Problem, priority: float) -> Term:
+    terms: list[tuple[Goal, Term]] = [(o.goal, o.ratio) for o in problem.objectives]
+    terms += [(goal, lack(goal, in_spans=False)) for goal in problem.soft]
+    return Sum([(goal.weight, term) for goal, term in terms if goal.priority == priority])
 
 
 def _sum_at(problem: Problem, priority: float) -> PricedSum:
