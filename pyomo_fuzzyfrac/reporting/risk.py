@@ -17,7 +17,7 @@ _COLUMNS = ("constraint", "possibility", "frequency")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Risk(Report):
-    """Which constraints the rough data can break at a plan, and how far they move the objectives."""
+    """Which constraints the rough data can break at a plan, and how far objectives move."""
 
     #: For each constraint or bound with rough data, the highest α whose cut can break it.
     possibility: dict[str, float]

@@ -20,25 +20,10 @@ from pyomo_fuzzyfrac.fuzzy.numbers import FuzzyNumber, StraightNumber
 from pyomo_fuzzyfrac.tolerances import NOISE, ROUNDED, ROUNDING, is_tolerated
 from pyomo_fuzzyfrac.treatments.quantities import home_of
 
-_SAME_NAME = [
-    "log",
-    "log10",
-    "exp",
-    "sqrt",
-    "abs",
-    "ceil",
-    "floor",
-    "sin",
-    "cos",
-    "tan",
-    "sinh",
-    "cosh",
-    "tanh",
-]
-_INVERTED = ["sin", "cos", "tan", "sinh", "cosh", "tanh"]
-_UNARY = {n: getattr(np, n) for n in _SAME_NAME} | {
-    f"a{n}": getattr(np, f"arc{n}") for n in _INVERTED
-}
+_TRIGONOMETRIC = "sin", "cos", "tan", "sinh", "cosh", "tanh"
+_SAME_NAME = "log", "log10", "exp", "sqrt", "abs", "ceil", "floor", *_TRIGONOMETRIC
+_UNARY = {name: getattr(np, name) for name in _SAME_NAME}
+_UNARY |= {f"a{name}": getattr(np, f"arc{name}") for name in _TRIGONOMETRIC}
 _BINARY = (
     (nodes.ProductExpression, np.multiply),
     (nodes.DivisionExpression, np.divide),
