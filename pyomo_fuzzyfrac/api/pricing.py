@@ -3,20 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+from pyomo.repn import generate_standard_repn
+
 from pyomo_fuzzyfrac.api.call import Call, sentences
+from pyomo_fuzzyfrac.api.loading import Loader
 from pyomo_fuzzyfrac.formulating.formulation import Formulation
 from pyomo_fuzzyfrac.formulating.sensitivity import rates_by_row, setting_at
 from pyomo_fuzzyfrac.methods.base import Method, MethodRun
+from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.numeric.tangent import NoRate
-from pyomo_fuzzyfrac.provenance import label
+from pyomo_fuzzyfrac.provenance import author_of
 from pyomo_fuzzyfrac.searching.endings import MethodResult
-from pyomo_fuzzyfrac.searching.rates import Rates, rates_of
+from pyomo_fuzzyfrac.searching.rates import rates_of
 from pyomo_fuzzyfrac.solvers.backend import Imprecise, NoDuals, Stopped, Unsettled
-from pyomo_fuzzyfrac.transformations.recovering import duals_of_originals
+from pyomo_fuzzyfrac.transformations.recovering import duals_of_originals, values_kept_on_error
+from pyomo_fuzzyfrac.transformations.scaled_space import Unscale
+
+#: A variable, "lb" or "ub", and the rate.
+_Bound = tuple[Any, str, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,16 +64,28 @@ def priced(
         is_limit = isinstance(stop, Stopped) and not backend.is_interrupted
         return _none("a limit was reached first" if is_limit else "Ctrl-C came first")
 
-    by_row = list(duals_of_originals(call.steps, rates_by_row(formulation, x, rates)).items())
-    named = [*_named_rows(call, by_row), *_named_bounds(formulation, rates)]
+    variables = formulation.own_variables
+    with _loaded(call, variables, x):
+        by_row = duals_of_originals(call.steps, rates_by_row(formulation, rates))
+        bounds = [
+            (variables[column], end, float(own[column]))
+            for end, own in (("lb", rates.lower), ("ub", rates.upper))
+            for column in np.flatnonzero(own[: len(variables)]).tolist()
+        ]
+        for step in reversed(call.steps):
+            if isinstance(step.inverse, Unscale):
+                bounds = [*_unscaled(step.inverse, bounds, by_row)]
+    named = [(row.name, rate) for row, rate in by_row.items() if rate and _is_own(row)]
+    named += [(f"{each.name}.{end}", rate) for each, end, rate in bounds if _is_own(each)]
     has_integers = formulation.problem.region.has_integers
     return Prices(
         dict(sorted(named, key=lambda pair: -abs(pair[1]))),
-        by_row,
-        list(zip(formulation.own_variables, (rates.lower + rates.upper + 0.0).tolist())),
+        list(by_row.items()),
+        list(zip(variables, (rates.lower + rates.upper + 0.0).tolist())),
         sentences(
             "The prices hold the integers at the plan." * has_integers,
             "The prices are approximate, as the plan is only near the optimum." * rates.is_rough,
+            _left_out(call),
         ),
     )
 
@@ -72,15 +94,51 @@ def _none(reason: str) -> Prices:
     return Prices(note=f"There are no prices: {reason}.")
 
 
-def _named_rows(call: Call, by_row: list[tuple[Any, float]]) -> Iterator[tuple[str, float]]:
-    """Without the copies whose originals have their price."""
-    priced = {id(row) for row, _ in by_row}
-    copies = {id(new) for step in call.steps for new, old, _ in step.copies if id(old) in priced}
-    return ((label(row), rate) for row, rate in by_row if rate and id(row) not in copies)
+def _is_own(component: Any) -> bool:
+    """Whether the user declared it, and no transformation."""
+    return author_of(component.parent_block()) is None
 
 
-def _named_bounds(formulation: Formulation, rates: Rates) -> Iterator[tuple[str, float]]:
-    for end, own in (("lb", rates.lower), ("ub", rates.upper)):
-        for variable, rate in zip(formulation.own_variables, own.tolist()):
-            if rate:
-                yield f"{label(variable)}.{end}", rate
+class _Done(Exception):
+    """Has the variables' values put back."""
+
+
+@contextmanager
+def _loaded(call: Call, variables: list[Any], x: Vector) -> Iterator[None]:
+    """A transformed model holds the plan meanwhile, as the way back to its rows depends on it."""
+    if not call.steps:
+        yield
+        return
+    with suppress(_Done), values_kept_on_error(call.model, variables):
+        Loader(call.model, variables)(x)
+        yield
+        raise _Done
+
+
+def _unscaled(scaling: Unscale, bounds: list[_Bound], by_row: Any) -> Iterator[_Bound]:
+    """The bounds of x from those of y = t·x / unit, and from the rows that hold the others."""
+    pairs = zip(scaling.scaled, scaling.originals, scaling.units.tolist())
+    earlier = {id(y): (original, scaling.scale.value / unit) for y, original, unit in pairs}
+    found = [(y, end, rate) for y, end, rate in bounds if id(y) in earlier]
+    rows = scaling.scale.parent_block().component("bound")
+    for name, row in rows.items() if rows is not None else ():
+        if rate := by_row.get(row):
+            body, end = generate_standard_repn(row.body), "lb" if name.endswith("lower") else "ub"
+            terms = zip(body.linear_vars, body.linear_coefs)
+            found += [(y, end, rate * factor) for y, factor in terms if id(y) in earlier]
+    for y, end, rate in found:
+        original, factor = earlier[id(y)]
+        yield original, end, rate * factor
+
+
+def _left_out(call: Call) -> str:
+    """A sentence on the soft constraints that a transformation turned into goals."""
+    for step in call.steps:
+        copied = {id(old) for _, old, _ in step.copies}
+        for row in step.replaced:
+            if getattr(row, "tolerance", None) is not None and id(row) not in copied:
+                return (
+                    f"The prices leave out the soft constraints that 'fuzzyfrac.{step.name}' "
+                    "rewrote. Solve the model as declared to get them."
+                )
+    return ""

@@ -10,7 +10,7 @@ import numpy as np
 
 from pyomo_fuzzyfrac.formulating.formulation import Formulation, row_bounds
 from pyomo_fuzzyfrac.numeric.criteria import Side
-from pyomo_fuzzyfrac.numeric.forms import Vector
+from pyomo_fuzzyfrac.numeric.forms import Form, Vector
 from pyomo_fuzzyfrac.numeric.query import Query
 from pyomo_fuzzyfrac.numeric.tangent import Setting
 from pyomo_fuzzyfrac.reading.coefficients import number
@@ -39,7 +39,10 @@ def sensitivities(
         return [], []
     factor = objective.sign / objective.ratio.at(level).denominator(x)
 
-    by_row = _by_row(formulation, x, duals * factor)
+    rates = duals * factor
+    for index, denominator in _denominators(formulation).items():
+        rates[index] *= denominator(x)
+    by_row = _by_row(formulation, rates)
     costs = np.zeros(problem.region.size)
     costs[excess.columns] = excess.coefficients
     np.subtract.at(costs, matrix.columns, matrix.coefficients * duals[matrix.owners])
@@ -61,26 +64,29 @@ def setting_at(formulation: Formulation, x: Vector) -> Setting:
     pairs = zip(problem.objectives, formulation.reading.objectives)
     goals = [*sides, *((objective.ratio, objective.sign, record) for objective, record in pairs)]
     written = {own: ratios[record] if sign > 0 else -ratios[record] for own, sign, record in goals}
-    return Setting(region, x, held, [*formulation.set_sources], [s[0] for s in sides], written)
+    idle, soft = [*formulation.set_sources], [ratio for ratio, _, _ in sides]
+    return Setting(region, x, held, idle, soft, written, _denominators(formulation))
 
 
-def rates_by_row(formulation: Formulation, x: Vector, rates: Rates) -> list[tuple[Any, float]]:
+def rates_by_row(formulation: Formulation, rates: Rates) -> list[tuple[Any, float]]:
     """Each constraint with a rate, once for each row and each soft side that stands for it."""
     sides = zip(_soft_sides(formulation), rates.sides.tolist())
     soft = [(record.component, side.sign * rate) for (side, record), rate in sides]
-    return _by_row(formulation, x, rates.rows) + soft
+    return _by_row(formulation, rates.rows) + soft
 
 
-def _by_row(formulation: Formulation, x: Vector, duals: Vector) -> list[tuple[Any, float]]:
-    found = []
+def _by_row(formulation: Formulation, rates: Vector) -> list[tuple[Any, float]]:
+    return [(row.component, float(rates[k]) + 0.0) for k, row in formulation.row_sources.items()]
+
+
+def _denominators(formulation: Formulation) -> dict[int, Form]:
+    """By the index of each ratio's row. N − b·D ≥ 0 moves by D when b moves by 1."""
+    found = {}
     for index, record in formulation.row_sources.items():
-        dual = float(duals[index])
-        if dual and record.is_ratio:
-            # N − b·D ≥ 0 moves by D when b moves by 1.
+        if record.is_ratio:
             lower, upper = row_bounds(record, formulation.stretch)
-            is_lower_side = np.isinf(formulation.problem.region.rows[index].upper)
-            dual *= formulation.ratios[record].at(lower if is_lower_side else upper).denominator(x)
-        found.append((record.component, dual + 0.0))
+            level = lower if np.isinf(formulation.problem.region.rows[index].upper) else upper
+            found[index] = formulation.ratios[record].at(level).denominator
     return found
 
 

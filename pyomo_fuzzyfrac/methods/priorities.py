@@ -15,7 +15,7 @@ from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.numeric.status import Status
 from pyomo_fuzzyfrac.searching.endings import NoPlan
 from pyomo_fuzzyfrac.searching.search import Incumbent
-from pyomo_fuzzyfrac.tolerances import NOISE, ROUNDED
+from pyomo_fuzzyfrac.tolerances import LOOSEST, NOISE, ROUNDED
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,19 +78,21 @@ class Priorities:
     def aims_of_first(self, terms: Sequence[Term], x: Vector) -> list[Aim]:
         """What decides the first stage's value in the final plan `x`, given each stage's term.
 
-        If it may give something up, the later stages decide how much it does.
+        If it gives something up, the later stages decide how much it does.
         """
         first = Aim(terms[0], self.stages[0].sign)
-        aims = []
-        for stage, term, optimum in zip(self.stages, terms, self._optima):
+        aims: list[Aim] = []
+        for place, (stage, term, optimum) in enumerate(zip(self.stages, terms, self._optima)):
             best = stage.value(optimum)
-            given = 0.0 if stage is self.stages[-1] else stage.allowance(best)
-            if not given and not aims:
+            given, lowest = stage.allowance(best), min(map(stage.value, [*self._optima[place:], x]))
+            if given and best - lowest > LOOSEST * given:
+                step = ROUNDED * (abs(best) or given)
+                slope = 1 - (stage.allowance(best + step) - given) / step
+                aims.append(Aim(term, 0.0, optimum, given, slope))
+            elif aims:
+                aims.append(Aim(term, 0.0))
+            else:
                 return [first]
-            step = ROUNDED * (abs(best) or given)
-            slope = 1 - (stage.allowance(best + step) - given) / step if given else 1.0
-            is_left = given and stage.value(x) < best - NOISE * abs(best)
-            aims.append(Aim(term, 0.0, optimum if is_left else None, given, slope))
         return [*aims, first]
 
     def _score(self, x: Vector) -> float:

@@ -35,6 +35,8 @@ class Setting:
     sides: Sequence[Ratio] = ()
     #: Each ratio as the user wrote it, where the problem has it in other variables.
     written: Mapping[Ratio, Ratio] = field(default_factory=dict)
+    #: For each row N − b·D of a ratio, by its index, the D by which it moves when b moves by 1.
+    denominators: Mapping[int, Form] = field(default_factory=dict)
     #: The size of a step in each ratio, filled in as the ratios are met.
     ratio_units: dict[Ratio, float] = field(default_factory=dict)
     _gives: dict[Ratio, float] = field(default_factory=dict)
@@ -77,7 +79,11 @@ class Tangent:
     def __init__(self, setting: Setting, x: Vector, share: float, is_loosened: bool) -> None:
         region, matrix = setting.region, setting.region.matrix
         self._setting, self._x, self._share, self._is_loosened = setting, x, share, is_loosened
-        self._reach = np.where(setting.held, 0.0, region.check.noise(x) / NOISE)
+        self._sizes = np.where(setting.held, 0.0, np.abs(x))
+        #: The size that stands in for that of a variable at zero.
+        self._floor = np.minimum(region.scale, region.check.noise(x) / NOISE)
+        #: Whether any term so far bends, and so can have its optimum between the corners.
+        self.is_curved = False
         #: The user's variables in their units, then the sides' columns, then the helpers.
         self._first_helper = region.size + len(setting.sides)
         self._helpers = 0
@@ -85,15 +91,17 @@ class Tangent:
 
         give = np.random.default_rng(0).uniform(1, 2, matrix.count + region.size) * is_loosened
         room = give[matrix.count :] * (region.lower < region.upper)
-        self.at_lower = ~setting.held & (x - region.lower <= share * self._reach)
-        self.at_upper = ~setting.held & (region.upper - x <= share * self._reach)
+        reach = share * (self._sizes + self._floor)
+        self.at_lower = ~setting.held & (x - region.lower <= reach)
+        self.at_upper = ~setting.held & (region.upper - x <= reach)
         free = np.where(setting.held, 0.0, math.inf)
         self._lower = np.where(self.at_lower, -room, -free)
         self._upper = np.where(self.at_upper, room, free)
 
         terms = matrix.coefficients * x[matrix.columns]
         activity = matrix.row_sums(terms)
-        sizes = matrix.row_sums(np.abs(matrix.coefficients) * self._reach[matrix.columns])
+        sizes = matrix.row_sums(np.abs(matrix.coefficients) * self._sizes[matrix.columns])
+        sizes += matrix.term_range(self._floor, ~setting.held)[0]
         near = share * sizes + ACCUMULATED * np.abs(activity)
         is_equal = matrix.lower == matrix.upper
         below = is_equal | (activity - matrix.lower <= near)
@@ -137,7 +145,11 @@ class Tangent:
         return Form(form.columns, form.coefficients * self._setting.units[form.columns])
 
     def _size(self, form: Form) -> float:
-        return float(np.abs(form.coefficients) @ self._reach[form.columns])
+        form = form.part(~self._setting.held[form.columns])
+        if form.is_constant:
+            return 0.0
+        sizes = np.abs(form.coefficients)
+        return float(sizes @ self._sizes[form.columns] + (sizes * self._floor[form.columns]).min())
 
     def _smallest(self, parts: Sequence[Local]) -> Local:
         low = min(parts, key=lambda part: part.value)
@@ -156,6 +168,7 @@ class Tangent:
         value, step = float(term.shape(progress)), max(self._share, ROUNDED)
         if inner.change.is_constant:
             return Local(value)
+        self.is_curved |= term.shape._knots() is None
 
         def slope(start: float, end: float) -> float:
             return (term.shape(end) - term.shape(start)) / (end - start)
@@ -177,6 +190,7 @@ class Tangent:
         x, ratio = self._x, self._setting.written.get(own, own)
         value = ratio.value(x)
         piece = ratio.at(value)
+        self.is_curved |= not ratio.is_linear
         top, bottom, corners = piece.numerator, piece.denominator, []
         for more, below in piece.changes:
             kink = more - below * value

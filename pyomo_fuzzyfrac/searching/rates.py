@@ -119,6 +119,8 @@ def _solve(
         return None
     gain, duals, costs, is_rough = found
     by_row[tangent.binding] = duals[: len(tangent.binding)]
+    for index, denominator in setting.denominators.items():
+        by_row[index] *= denominator(setting.x if aim.x is None else aim.x)
     by_bound = costs[: region.size] / setting.units
     lower = np.minimum(by_bound, 0.0) * tangent.at_lower
     upper = np.maximum(by_bound, 0.0) * tangent.at_upper
@@ -157,8 +159,7 @@ def _duals(
     lower, upper = tangent.bounds(math.inf)
     slopes = np.abs(costs) * np.isinf(np.where(costs > 0, upper, lower))
     is_rough = bool((slopes > ROUNDED * bulk + ACCUMULATED).any())
-    if is_rough and (
-        radius == math.inf or (slopes > NOTICEABLE * (bulk + wanted.size / unit)).any()
-    ):
+    is_near = tangent.is_curved and unit * slopes.sum() <= NOTICEABLE * wanted.size
+    if is_rough and not (is_near and radius < math.inf):
         return None
     return unit * objective(optimum.x), unit * duals / sizes, unit * costs, is_rough
