@@ -6,9 +6,13 @@ import logging
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import chain
 from numbers import Integral
+from operator import attrgetter
 from typing import Any
 
+from pyomo.common.gc_manager import PauseGC
+from pyomo.core.base.component_namer import index_repr
 from pyomo.gdp import Disjunct
 
 from pyomo_fuzzyfrac.errors import ModelError
@@ -20,10 +24,12 @@ from pyomo_fuzzyfrac.reading.records import ObjectiveRecord, Reading, RowRecord
 from pyomo_fuzzyfrac.reporting.risk import Risk
 from pyomo_fuzzyfrac.treatments.breaking import Sides
 from pyomo_fuzzyfrac.treatments.formulas import Formula, Formulas
+from pyomo_fuzzyfrac.treatments.snapshot import Snapshot
 from pyomo_fuzzyfrac.treatments.swings import swings
 
 logger = logging.getLogger(__name__)
 _DRAWS = 10_000
+_UNKNOWN = "The risk of the plan is not known: %s"
 
 
 @with_collector_paused
@@ -40,24 +46,25 @@ def risk(model: Any, *, draws: int = _DRAWS, seed: int = 0) -> Risk:
             raise ModelError(f"{name} must be a whole number of at least {least}, not {given!r}.")
     require_concrete(model)
     reading = read_any(model, before=next(iter(steps_of(model)), None))
-    formulas = Formulas(reading.variables)
+    objectives = [each for each in reading.fuzzy_records if isinstance(each, ObjectiveRecord)]
+    conditions = _Conditions(reading, True, [each.expression for each in objectives])
+    formulas = Formulas(conditions.snapshot)
     middles, by_index = {}, {}
-    for record in reading.fuzzy_records:
-        if isinstance(record, ObjectiveRecord):
-            formulas.user = record.name
-            middle, by_index[record.name] = swings(formulas(record.expression), formulas.parts)
-            middles[record.name] = middle, record.maximize
-            if not math.isfinite(middle):
-                raise ModelError(
-                    f"'{record.name}' has no value at this plan, with each quantity at the middle "
-                    "of its core. Check its denominators and the domains of its functions."
-                )
+    for record in objectives:
+        formulas.user = record.name
+        middle, by_index[record.name] = swings(formulas(record.expression), formulas.parts)
+        middles[record.name] = middle, record.maximize
+        if not math.isfinite(middle):
+            raise ModelError(
+                f"'{record.name}' has no value at this plan, with each quantity at the middle "
+                "of its core. Check its denominators and the domains of its functions."
+            )
     names = formulas.names(sorted({k for own in by_index.values() for k in own}))
     widest_first = {
         name: {names[k]: own[k] for k in sorted(own, key=lambda k: own[k][0] - own[k][1])}
         for name, own in by_index.items()
     }
-    sides = _sides(reading, formulas, with_soft=True)
+    sides = conditions.sides(formulas)
     of_sides = sides.possibilities()
     possibility = sides.by_row(of_sides)
     frequency, overall = sides.frequencies(of_sides, int(draws), int(seed))
@@ -69,25 +76,31 @@ def risk(model: Any, *, draws: int = _DRAWS, seed: int = 0) -> Risk:
 def at_risk(reading: Reading) -> Sequence[tuple[str, float]]:
     """The hard constraints and bounds that can break at the loaded plan, the most possible first.
 
-    Each comes with its possibility. The sequence holds nothing of the model, and is empty where
-    the plan cannot be judged.
+    Each comes with its possibility. Later changes to the model do not affect the sequence. It is
+    empty where the plan cannot be judged.
     """
     try:
-        return _AtRisk(_sides(reading, Formulas(reading.variables), with_soft=False))
+        return _AtRisk(_Conditions(reading, with_soft=False))
     except Exception as error:  # A remark on a plan must not cost the plan.
-        logger.debug("The risk of the plan is not known: %s", error)
+        logger.debug(_UNKNOWN, error)
         return ()
 
 
 class _AtRisk(Sequence[tuple[str, float]]):
     """Works out the possibilities when they are first asked for. It pickles as a tuple."""
 
-    def __init__(self, sides: Sides) -> None:
-        self._sides = sides
+    def __init__(self, conditions: _Conditions) -> None:
+        self._conditions = conditions
 
     @cached_property
     def _found(self) -> tuple[tuple[str, float], ...]:
-        found = self._sides.by_row(self._sides.possibilities()).items()
+        try:
+            with PauseGC():
+                sides = self._conditions.sides(Formulas(self._conditions.snapshot))
+                found = sides.by_row(sides.possibilities()).items()
+        except Exception as error:
+            logger.debug(_UNKNOWN, error)
+            return ()
         return tuple(sorted((pair for pair in found if pair[1]), key=lambda pair: -pair[1]))
 
     def __getitem__(self, index: Any) -> Any:
@@ -100,38 +113,59 @@ class _AtRisk(Sequence[tuple[str, float]]):
         return tuple, (self._found,)
 
 
-def _sides(reading: Reading, formulas: Formulas, with_soft: bool) -> Sides:
-    """The sides of the rows and bounds that have rough data."""
-    sides = Sides([], [], [], formulas.parts)
-    for name, expression, lower, upper, tolerances in _conditions(reading, with_soft):
-        formulas.user = name
-        body, bound = formulas(expression), None
-        for side, sign, tolerance in zip((lower, upper), (-1.0, 1.0), tolerances):
-            if side is None or tolerance == math.inf:
-                continue
-            if bound is None or upper is not lower:
-                bound = formulas(side)
-            if sign * bound.constant < math.inf:
-                sides.excesses.append(Formula(-tolerance).add(body, sign).add(bound, -sign))
-                sides.rows.append(len(sides.names))
-        sides.names.append(name)
-    return sides
+class _Conditions:
+    """The rows and bounds that have rough data, as they stand now. Making it takes little time."""
 
+    def __init__(self, reading: Reading, with_soft: bool, objectives: Sequence[Any] = ()) -> None:
+        rows = [
+            row
+            for row in reading.fuzzy_records
+            if isinstance(row, RowRecord)
+            and (with_soft or not row.tolerances)
+            and (row.disjunct is None or _is_chosen(row.disjunct))
+        ]
+        self._rows, self._bounds = rows, list(reading.bounds.values())
+        self._components = [row.component for row in rows] + [each[0] for each in self._bounds]
+        self._indices = list(map(attrgetter("_index"), self._components))
+        self._holders = [component.parent_component() for component in self._components]
+        # A full name takes longer than all the rest, so only its stem is noted.
+        distinct = dict(zip(map(id, self._holders), self._holders))
+        self._stems = {key: holder.name for key, holder in distinct.items()}
+        sides = chain(*(map(attrgetter(part), rows) for part in ("expression", "lower", "upper")))
+        self.snapshot = Snapshot(chain(objectives, sides, chain.from_iterable(self._bounds)))
 
-def _conditions(reading: Reading, with_soft: bool) -> Iterator[tuple[str, Any, Any, Any, Any]]:
-    """Each one's name, body, lower and upper side, and its tolerances below and above."""
-    hard = 0.0, 0.0
-    for row in reading.fuzzy_records:
-        if not isinstance(row, RowRecord) or (row.tolerances and not with_soft):
-            continue
-        if row.disjunct is None or _is_chosen(row.disjunct):
+    def _each(self) -> Iterator[tuple[str, Any, Any, Any, Any]]:
+        """Each one's name, body, lower and upper side, and its tolerances below and above."""
+        hard = 0.0, 0.0
+        names = [
+            self._stems[id(holder)] + ("" if entry is holder else index_repr(index))
+            for entry, holder, index in zip(self._components, self._holders, self._indices)
+        ]
+        for name, row in zip(names, self._rows):
             tolerances = [*map(number, row.tolerances)] if row.tolerances else hard
-            yield row.name, row.expression, row.lower, row.upper, tolerances
-    for variable, lower, upper in reading.bounds.values():
-        if is_fuzzy(lower):
-            yield f"{variable.name}.lb", variable, lower, None, hard
-        if is_fuzzy(upper):
-            yield f"{variable.name}.ub", variable, None, upper, hard
+            yield name, row.expression, row.lower, row.upper, tolerances
+        for name, (variable, lower, upper) in zip(names[len(self._rows) :], self._bounds):
+            if is_fuzzy(lower):
+                yield f"{name}.lb", variable, lower, None, hard
+            if is_fuzzy(upper):
+                yield f"{name}.ub", variable, None, upper, hard
+
+    def sides(self, formulas: Formulas) -> Sides:
+        """Their sides, as formulas in the quantities."""
+        sides = Sides([], [], [], formulas.parts)
+        for name, expression, lower, upper, tolerances in self._each():
+            formulas.user = name
+            body, bound = formulas(expression), None
+            for side, sign, tolerance in zip((lower, upper), (-1.0, 1.0), tolerances):
+                if side is None or tolerance == math.inf:
+                    continue
+                if bound is None or upper is not lower:
+                    bound = formulas(side)
+                if sign * bound.constant < math.inf:
+                    sides.excesses.append(Formula(-tolerance).add(body, sign).add(bound, -sign))
+                    sides.rows.append(len(sides.names))
+            sides.names.append(name)
+        return sides
 
 
 def _is_chosen(disjunct: Any) -> bool:

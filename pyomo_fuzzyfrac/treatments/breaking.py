@@ -110,7 +110,7 @@ def _by_search(excesses: Sequence[Formula], parts: Sequence[Part], numbers: Numb
     found = 1.0 * (can_break & _exceeds(tape, numbers, np.ones(count), np.zeros(count)))
     between = np.flatnonzero(can_break & (found == 0))
     if between.size:
-        tape, low = Tape([excesses[k] for k in between], parts), np.zeros(between.size)
+        tape, low = Tape([excesses[k] for k in between.tolist()], parts), np.zeros(between.size)
         for halving in range(1, _HALVINGS + 1):
             step = 0.5**halving
             low += step * _exceeds(tape, numbers, low + step, np.zeros(between.size))

@@ -10,15 +10,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from pyomo.core.expr import numeric_expr as nodes
-from pyomo.core.expr.numvalue import native_types, value
+from pyomo.core.expr.numvalue import native_types
 
 from pyomo_fuzzyfrac.errors import ModelError
-from pyomo_fuzzyfrac.fuzzy.evaluating import number_of
-from pyomo_fuzzyfrac.fuzzy.folding import Fold, is_node
+from pyomo_fuzzyfrac.fuzzy.folding import is_node
 from pyomo_fuzzyfrac.fuzzy.leaf import FuzzyLeaf
 from pyomo_fuzzyfrac.fuzzy.numbers import FuzzyNumber, StraightNumber
 from pyomo_fuzzyfrac.tolerances import NOISE, ROUNDED, ROUNDING, is_tolerated
 from pyomo_fuzzyfrac.treatments.quantities import home_of
+from pyomo_fuzzyfrac.treatments.snapshot import Snapshot
 
 _TRIGONOMETRIC = "sin", "cos", "tan", "sinh", "cosh", "tanh"
 _SAME_NAME = "log", "log10", "exp", "sqrt", "abs", "ceil", "floor", *_TRIGONOMETRIC
@@ -93,22 +93,20 @@ def parts_within(formula: Formula, parts: Sequence[Any], idle: bool = False) -> 
 
 
 class Formulas:
-    """Reads expressions at the values of the variables, with one part for each quantity."""
+    """Reads expressions as a snapshot has them, with one part for each quantity."""
 
-    def __init__(self, variables: Sequence[Any]) -> None:
+    def __init__(self, snapshot: Snapshot) -> None:
         self.parts: list[Part] = []
         #: The name of the objective or constraint that is being read.
         self.user = ""
-        self._variables = variables
+        self._snapshot = snapshot
         #: For each part: its value at the middle of the cores, its size, its leaf and first user.
         self._facts: list[tuple[float, float, Any, str]] = []
         self._indices: dict[Any, int] = {}
         self._values: dict[int, tuple[float, float]] = {}
-        self._fold = Fold(self._of_leaf, self._of_node, _has_parts)
-        self._kept: list[Any] = []
+        self._known: dict[int, Formula] = {}
 
     def __call__(self, expression: Any) -> Formula:
-        self._kept.append(expression)  # So that no later node gets the id of one of its own.
         return self._placed(self._fold(expression), object())
 
     def names(self, indices: Iterable[int]) -> dict[int, str]:
@@ -121,13 +119,31 @@ class Formulas:
             found[index] = name + f" ({uses[name]})" * (uses[name] > 1)
         return found
 
+    def _fold(self, root: Any) -> Any:
+        """As a Fold does, but a named expression has the arguments that the snapshot noted."""
+        if not _has_parts(root):
+            return self._of_leaf(root)
+        known, named, pending = self._known, self._snapshot.named, [root]
+        while pending:
+            node = pending.pop()
+            if id(node) not in known:
+                arguments = named.get(id(node)) or node.args
+                if unread := [a for a in arguments if _has_parts(a) and id(a) not in known]:
+                    pending += node, *reversed(unread)
+                else:
+                    found = [known.get(id(a)) or self._of_leaf(a) for a in arguments]
+                    known[id(node)] = self._of_node(node, found)
+        return known[id(root)]
+
     @cached_property
     def _speck(self) -> float:
-        return NOISE * min(1.0, max((abs(v.value or 0) for v in self._variables), default=0))
+        """The size of what a solver may leave where it means zero."""
+        sizes = [abs(x or 0) for x in self._snapshot.plan.values()]
+        return NOISE * min(1.0, max(sizes))
 
     def _value(self, variable: Any) -> tuple[float, float]:
         """The value that the variable stands for, and how far rounding may have moved it."""
-        x = variable.value
+        x = self._snapshot.plan[id(variable)]
         if x is None or not math.isfinite(x):
             raise ModelError(
                 f"The variable '{variable.name}' in '{self.user}' has no value, so there is no "
@@ -146,7 +162,7 @@ class Formulas:
         index = self._indices.get(key)
         if index is None:
             index = self._indices[key] = len(self.parts)
-            number = number_of(leaf)
+            number = self._snapshot.data.get(id(leaf), leaf)
             a, b, c, d = corners_of(number)
             self.parts.append(number)
             self._facts.append(((b + c) / 2, d if d > -a else -a, leaf, self.user))
@@ -171,7 +187,7 @@ class Formulas:
             return leaf if isinstance(leaf, FuzzyNumber) else self._placed(leaf, id(leaf))
         if leaf.is_variable_type():
             return Formula(*self._value(leaf))
-        present = value(leaf, exception=False)
+        present = self._snapshot.data[id(leaf)]
         if present is None:
             raise ModelError(f"'{leaf}' in '{self.user}' has no value. Give it one.")
         return Formula(float(present))

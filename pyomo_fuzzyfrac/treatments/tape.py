@@ -59,7 +59,8 @@ class Tape:
     """Formulas, each with its own inputs, so that each can be in a scenario of its own."""
 
     def __init__(self, formulas: Sequence[Formula], parts: Sequence[Part]) -> None:
-        inputs, outputs, depths = [], [], {}
+        inputs, outputs = [], []
+        depths: dict[int, int] = {}
         stages: dict[tuple[int, Any], list[Any]] = defaultdict(list)
         self._width = 0
         for owner, formula in enumerate(formulas):

@@ -182,3 +182,21 @@ def test_what_cannot_be_judged():
     m.c = pyo.Constraint(expr=pyo.Expr_if(m.p * m.x <= 2, m.x, m.y) <= 1)
     with pytest.raises(ff.ModelError, match="'c' has fuzzy data inside"):
         risk(m)
+
+
+def test_what_is_at_risk_keeps_params_expressions_and_names():
+    m = plan()
+    m.cap = pyo.Param(mutable=True, initialize=2.5)
+    m.e = pyo.Expression(expr=m.p * m.x)
+    m.c = pyo.Constraint(["a, b"], [1], rule=lambda m, i, k: m.e <= m.cap)
+    name, found = m.c["a, b", 1].name, at_risk(read(m))
+    m.cap, m.e = 9, 2 * m.y
+    m.del_component("c")
+    assert list(found) == [(name, approx(0.5))]
+
+
+def test_a_long_chain_of_expressions():
+    m = plan()
+    m.stock = pyo.Expression(range(1500), rule=lambda m, t: m.stock[t - 1] + m.x if t else m.p)
+    m.c = pyo.Constraint(expr=m.stock[1499] <= 1501.5)
+    assert risk(m).possibility == approx({"c": 0.5})
