@@ -15,6 +15,7 @@ from pyomo_fuzzyfrac.numeric.forms import Vector
 from pyomo_fuzzyfrac.numeric.query import INFEASIBLE, NO_GAP, UNBOUNDED, Gap, Query, Solution
 from pyomo_fuzzyfrac.numeric.rows import Row, receding
 from pyomo_fuzzyfrac.numeric.status import Status
+from pyomo_fuzzyfrac.searching.cones import maximize_on_cone
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.searching.slack import Slack
 from pyomo_fuzzyfrac.solvers.backend import Imprecise, Stopped, Unsettled
@@ -33,6 +34,9 @@ def maximize_ratio(
     """Maximise over the valid points that meet `rows`, of which `start`, if given, is one."""
     if ratio.cap < math.inf:
         return _maximize_to_cap(search, ratio, rows, start)
+    if start is None and not rows and (optimum := maximize_on_cone(search, ratio)) is not None:
+        on_step(optimum.bound)
+        return optimum
     if start is None and search.open:
         start = search.valid_point(rows)
         if start is None:
@@ -256,11 +260,11 @@ class _Iteration:
         return Solution(Status.optimal, x, self.bound if is_open else self.level)
 
     def _guess(self) -> float:
-        """The ratio where each variable has its typical size."""
+        """The ratio at the hint, or else where each variable has its typical size."""
         if self.ratio.is_linear:
             return 0.0
-        region = self.search.region
-        guess = self.ratio.value(region.scale.clip(*region.box))
+        region, hint = self.search.region, self.search.hint
+        guess = self.ratio.value(region.scale.clip(*region.box) if hint is None else hint)
         return guess if math.isfinite(guess) else 0.0
 
     def _noise(self, x: Vector) -> float:

@@ -12,7 +12,7 @@ from typing import Any
 
 from pyomo_fuzzyfrac.numeric.criteria import Criterion
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector
-from pyomo_fuzzyfrac.numeric.problem import Denominator, Problem
+from pyomo_fuzzyfrac.numeric.problem import Denominator, Objective, Problem
 from pyomo_fuzzyfrac.numeric.query import Query, Solution
 from pyomo_fuzzyfrac.numeric.rows import Row
 from pyomo_fuzzyfrac.searching.slack import maximize_with_slack
@@ -79,6 +79,10 @@ class Search:
         self.seen: deque[Vector] = deque(maxlen=_REMEMBERED)
         #: The points of a front that have passed the test of efficiency.
         self.efficient: set[bytes] = set()
+        #: The plan of a similar problem, from which to guess. It need not be valid here.
+        self.hint: Vector | None = None
+        #: The target and the limit that stand in for the payoff table's, by objective.
+        self.given_ranges: dict[Objective, tuple[float, float]] = {}
         #: The gap that the user accepts. It is zero without integers.
         self.gap = backend.mip_gap * problem.region.has_integers
         #: The denominators that may touch zero.
