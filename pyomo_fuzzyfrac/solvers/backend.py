@@ -72,6 +72,8 @@ class Backend:
     _unused: set[str] = field(default_factory=set)
     #: Shows the user the stage, and then what is known within it. It does not travel to workers.
     on_progress: Callable[[str], object] | None = None
+    #: In a sweep, the Shelf with the models that earlier cases loaded.
+    shelf: Any = None
     _stage: str = ""
     started: float = field(default_factory=time.time)
 

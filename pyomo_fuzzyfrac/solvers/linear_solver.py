@@ -129,7 +129,8 @@ class LinearSolver:
 
     def _model(self, view: View) -> SolverModel:
         if view not in self._models:
-            self._models[view] = SolverModel(loosened(view.shown), self.backend, self._priced)
+            load = self.backend.shelf.take if self.backend.shelf else SolverModel
+            self._models[view] = load(loosened(view.shown), self.backend, self._priced)
         return self._models[view]
 
     @property

@@ -20,6 +20,7 @@ from pyomo.core.expr.relational_expr import (
 )
 
 from pyomo_fuzzyfrac.fuzzy.numbers import is_number
+from pyomo_fuzzyfrac.numeric.changes import Change, change_between
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
 from pyomo_fuzzyfrac.numeric.query import Gap, Query, with_helpers
@@ -69,10 +70,11 @@ class SolverModel:
         self.region = region
         self._is_large_lp = region.size >= _MANY_VARIABLES and not region.has_integers
         self.plugin = Plugin(backend, prefers_loading=self._is_large_lp)
-        # A fixed switch would still drown its row's other terms with its big M.
-        self._matrix = region.matrix.at(region.lower == region.upper, region.lower)
+        self._matrix = _shown_rows(region)
         self._divisors = row_divisors(self._matrix, region.scale)
         self._held: dict[bytes, Any] = {}
+        #: The mutable lower and upper side of each row that has changed from case to case.
+        self._sides: dict[int, list[Any]] = {}
         self._model = self._build()
         self._variables = list(self._model.x.values())
         self._own = OwnVariables(self._model)
@@ -116,6 +118,67 @@ class SolverModel:
         model.number = pyo.Param(pyo.Any, mutable=True, within=pyo.Any)
         model.dual = pyo.Suffix(direction=pyo.Suffix.LOCAL)
         return model
+
+    def changes_for(self, region: Polyhedron) -> Change | None:
+        """What `adopt` must change. None if the region is quicker to load anew."""
+        own = self.region
+        if not (
+            len(own.rows) == len(region.rows)
+            and np.array_equal(own.scale, region.scale)
+            and np.array_equal(own.integer, region.integer)
+        ):
+            return None
+        change = change_between(own, region, (self._matrix, _shown_rows(region)))
+        return change if 2 * change.rewritten.size <= len(own.rows) else None
+
+    def adopt(self, region: Polyhedron, change: Change) -> None:
+        """Stand for another region. A number that changes once is mutable from then on."""
+        self.region, self._matrix, model = region, _shown_rows(region), self._model
+        if not change.count:
+            return
+        matrix, self._divisors = self._matrix, row_divisors(self._matrix, region.scale)
+        entries, extents = _scaled(matrix, region.scale, self._divisors), list(matrix.extents)
+        rewritten, removed = set(change.rewritten.tolist()), 0
+        for index in (*rewritten, *change.shifted.tolist()):
+            ends = [
+                float(side[index] / self._divisors[index]) for side in (matrix.lower, matrix.upper)
+            ]
+            sides = self._sides.get(index)
+            if index in rewritten or sides is None or _kind(*sides) != _kind(*ends):
+                removed += index in model.rows._data
+                sides = self._sides[index] = self._rewrite(index, ends, entries, *extents[index])
+            for side, end in zip(sides, ends):
+                if math.isfinite(end):
+                    side._value = end
+        needs_loading = self._is_slow_to_remove(removed, 0)
+        for column in change.rebounded.tolist():
+            variable, unit = self._variables[column], region.scale[column]
+            if variable._lb is None or is_number(variable._lb):
+                variable._lb, variable._ub, needs_loading = mutable(model), mutable(model), True
+            variable._lb._value = float(region.lower[column] / unit)
+            variable._ub._value = float(region.upper[column] / unit)
+        if needs_loading:
+            self.plugin.restart()
+
+    def _rewrite(
+        self, index: int, ends: list[float], entries: Vector, start: int, end: int
+    ) -> list[Any]:
+        """Write a row of the region anew, and give its mutable sides."""
+        model, (lower, upper) = self._model, ends
+        if index in model.rows._data:
+            del model.rows[index]
+        below = mutable(model) if math.isfinite(lower) else lower
+        above = below if lower == upper else mutable(model) if math.isfinite(upper) else upper
+        if start < end and any(map(math.isfinite, ends)):
+            used = map(self._variables.__getitem__, self._matrix.columns[start:end].tolist())
+            terms = map(MonomialTermExpression, zip(entries[start:end].tolist(), used))
+            _add_row(model.rows, index, LinearExpression(list(terms)), below, above)
+        return [below, above]
+
+    def _is_slow_to_remove(self, rows: int, entries: int) -> bool:
+        """Pyomo's plugins take time in proportion to the variables for each row they remove."""
+        loading = self.region.matrix.columns.size + entries + _LOADING_COST
+        return rows * len(self._variables) > 100 * loading
 
     def run(self, query: Query, attempt: int = 0, start: Vector | None = None) -> RawSolution:
         """Hand the query to the plugin. A MILP may `start` from a point that meets its rows."""
@@ -197,10 +260,7 @@ class SolverModel:
             is_changed |= side._value != bound
             side._value, self._held[key] = bound, (row, side)
             made.append(row)
-        # Pyomo's plugins take time in proportion to the variables for each row that they remove.
-        if len(earlier) * len(variables) > 100 * (
-            self.region.matrix.columns.size + len(used) + _LOADING_COST
-        ):
+        if self._is_slow_to_remove(len(earlier), len(used)):
             self.plugin.restart()
         for _, side in earlier.values():
             # This also detaches them. Before Pyomo 6.11, plugins ask a removed row for its name.
@@ -233,14 +293,29 @@ class SolverModel:
         return np.array([values.get(id(v), 0.0) for v in variables], dtype=float), duals
 
 
+def _shown_rows(region: Polyhedron) -> Matrix:
+    # A fixed switch would still drown its row's other terms with its big M.
+    return region.matrix.at(region.lower == region.upper, region.lower)
+
+
+def _kind(lower: Any, upper: Any) -> tuple[bool, bool, bool]:
+    """Whether a row with these sides has a lower one, has an upper one, and is an equation."""
+    has_lower, has_upper = (not (s.__class__ is float and math.isinf(s)) for s in (lower, upper))
+    return (
+        has_lower,
+        has_upper,
+        lower is upper or (is_number(lower) and is_number(upper) and lower == upper),
+    )
+
+
 def _add_row(holder: Any, index: int, body: Any, lower: Any, upper: Any) -> Any:
     """What assigning to an index would do, without its checks."""
-    has_lower, has_upper = (not (s.__class__ is float and math.isinf(s)) for s in (lower, upper))
+    has_lower, has_upper, is_equation = _kind(lower, upper)
     row = holder._data[index] = ConstraintData(component=holder)
     row._index = index
     if not (has_lower and has_upper):
         row._expr = InequalityExpression((lower, body) if has_lower else (body, upper), False)
-    elif lower is upper or lower == upper:
+    elif is_equation:
         row._expr = EqualityExpression((body, lower))
     else:
         row._expr = RangedExpression((lower, body, upper), (False, False))
