@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
+from functools import cached_property
 from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
-from pyomo.core.expr.numvalue import native_numeric_types
+from pyomo.core.expr.numvalue import native_numeric_types, native_types
 
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.numeric.forms import Form, Vector
@@ -23,6 +25,9 @@ class Columns:
     """One column per free variable. Fixed variables become constants."""
 
     def __init__(self, reading: Reading) -> None:
+        self._reading = reading
+        #: The forms of earlier columns that hold no Param.
+        self._plain: dict[Affine, Form] = {}
         self.variables = [variable for variable in reading.variables if not variable.fixed]
         self.variables += reading.terms
         self.fixed = [variable for variable in reading.variables if variable.fixed]
@@ -44,6 +49,22 @@ class Columns:
                 self.misfixed[variable.name] = miss
         self._forms: dict[Affine, Form] = {}
 
+    def after_change(self, reading: Reading) -> Columns:
+        """The columns after Params have changed. Plain numbers are not read again."""
+        if reading.variables is not self._reading.variables:
+            return Columns(reading)
+        columns = copy(self) if self._has_plain_bounds else Columns(reading)
+        columns._forms = {}
+        columns._plain = {a: f for a, f in self._forms.items() if a in self._plain or _is_plain(a)}
+        return columns
+
+    @cached_property
+    def _has_plain_bounds(self) -> bool:
+        sides = (side for v in self._reading.variables for side in (v._lb, v._ub))
+        domains = {id(variable.domain): variable.domain for variable in self._reading.variables}
+        is_stock = all(domain.parent_block() is None for domain in domains.values())
+        return is_stock and set(map(type, sides)) <= native_types
+
     def form(self, affine: Affine, owner: Any) -> Form:
         """The form with its present coefficients. `owner` is named if one is not a number."""
         if affine not in self._forms:
@@ -52,6 +73,12 @@ class Columns:
 
     def forms(self, affines: Sequence[Affine], owners: Sequence[Any]) -> list[Form]:
         """Many forms at once, which is much quicker than one by one."""
+        self._forms.update((a, self._plain[a]) for a in affines if a in self._plain)
+        if new := [place for place, affine in enumerate(affines) if affine not in self._forms]:
+            self._evaluate([affines[k] for k in new], [owners[k] for k in new])
+        return list(map(self._forms.__getitem__, affines))
+
+    def _evaluate(self, affines: Sequence[Affine], owners: Sequence[Any]) -> None:
         symbolic = [*chain.from_iterable(a.coefficients for a in affines)]
         count, lengths = len(symbolic), [len(affine.variables) for affine in affines]
         symbolic += [affine.constant for affine in affines]
@@ -80,8 +107,7 @@ class Columns:
         bulk = np.bincount(places[fixed], np.abs(terms) * (terms % 1 > 0), len(affines))
         for place in np.flatnonzero(bulk).tolist():  # Fixed values were rounded too.
             made[place].cancelled = Form(constant=float(bulk[place]))
-        # A form that is known already stays the same object.
-        return list(map(self._forms.setdefault, affines, made))
+        self._forms.update(zip(affines, made))
 
     def current(self) -> Vector:
         """The values that the variables hold; NaN for one that holds none."""
@@ -90,6 +116,10 @@ class Columns:
     def load(self, x: Vector) -> None:
         """Give the variables the values of a point."""
         load_values(self.variables, x)
+
+
+def _is_plain(affine: Affine) -> bool:
+    return {*map(type, affine.coefficients), type(affine.constant)} <= native_numeric_types
 
 
 def load_values(variables: list[Any], x: Vector) -> None:

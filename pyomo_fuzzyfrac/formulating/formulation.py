@@ -21,7 +21,7 @@ from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
 from pyomo_fuzzyfrac.numeric.problem import Denominator, Objective, Problem
 from pyomo_fuzzyfrac.numeric.rounded_terms import without_rounding
 from pyomo_fuzzyfrac.numeric.rows import Row
-from pyomo_fuzzyfrac.numeric.units import guess_units
+from pyomo_fuzzyfrac.numeric.units import UnitFit, fitted_units
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
 from pyomo_fuzzyfrac.reading.coefficients import number
 from pyomo_fuzzyfrac.reading.records import (
@@ -71,11 +71,13 @@ class Formulation:
         stretch: float = 1.0,
         is_priced: bool = False,
         aims: Mapping[str, Sequence[float]] | None = None,
+        earlier: Formulation | None = None,
     ) -> None:
         """Soft constraints may be broken by `stretch` times their tolerance.
 
         Only where goals count by price and not by degree may an objective be a sum of ratios, and
         a tolerance infinite. `aims` has further values that objectives will be held at, by name.
+        What is unchanged since an `earlier` formulation of the same model is taken from it.
         """
         if not is_priced or any(o.is_summand and o.limit is not None for o in reading.objectives):
             reading.require_no_sum()
@@ -94,10 +96,12 @@ class Formulation:
         #: Likewise the special ordered set.
         self.set_sources: dict[int, Any] = {}
         self.backend, self.stretch = backend, stretch
+        self.columns: Columns
+        self._fit: UnitFit
         self._denominators: list[Denominator] = []
         with PauseGC():
-            self.columns = Columns(reading)
-            self.linear_solver = LinearSolver(self._linear_region(), backend)
+            self.columns = earlier.columns.after_change(reading) if earlier else Columns(reading)
+            self.linear_solver = LinearSolver(self._linear_region(earlier), backend)
             ratio_rows = [row for row in reading.rows if row.is_ratio]
             self._add_ratio_rows(
                 [row for row in ratio_rows if not row.is_limit or stretch < math.inf]
@@ -134,7 +138,7 @@ class Formulation:
         whole = region.with_integers(len(rows), -math.inf, math.inf).with_rows(rows)
         return replace(self.problem, region=whole) if rows else self.problem
 
-    def _linear_region(self) -> Polyhedron:
+    def _linear_region(self, earlier: Formulation | None) -> Polyhedron:
         columns, reading = self.columns, self.reading
         linear = [row for row in reading.rows if not row.is_ratio]
         forms = columns.forms([row.quotient.numerator for row in linear], linear)
@@ -144,7 +148,10 @@ class Formulation:
         region = without_rounding(
             Polyhedron(columns.lower, columns.upper, columns.integer, unit, rows)
         )
-        region = region.with_units(guess_units(region, *self._goals_and_levels()))
+        self._fit = fitted_units(
+            region, *self._goals_and_levels(), earlier._fit if earlier else None
+        )
+        region = region.with_units(self._fit.units)
         region, owners = with_ordered_sets(region, self.reading.ordered_sets, columns)
         self.set_sources = dict(enumerate(owners, len(rows)))
         return region

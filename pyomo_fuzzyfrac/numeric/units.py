@@ -9,9 +9,11 @@ solves, and too large a one costs precision.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
+from pyomo_fuzzyfrac.numeric.changes import has_same_sizes, is_of_same_size
 from pyomo_fuzzyfrac.numeric.forms import Form, Indices, Vector
 from pyomo_fuzzyfrac.numeric.log_fit import LogFit
 from pyomo_fuzzyfrac.numeric.polyhedron import Polyhedron
@@ -42,6 +44,31 @@ def guess_units(region: Polyhedron, goals: Sequence[Form], levels: Sequence[Form
     sizes = np.minimum(sizes, np.where(reach > NOISE * sizes, reach, np.inf))
     sizes = np.maximum(sizes, np.maximum(lower, -upper))
     return np.where(region.integer, 1.0, power_of_ten(sizes))
+
+
+@dataclass(frozen=True, eq=False)
+class UnitFit:
+    """Units, with the numbers that they were guessed from."""
+
+    units: Vector
+    region: Polyhedron
+    goal_numbers: Vector
+
+
+def fitted_units(
+    region: Polyhedron, goals: Sequence[Form], levels: Sequence[Form], earlier: UnitFit | None
+) -> UnitFit:
+    """The guess, or the `earlier` one if that still fits. A solver starts cold in new units."""
+    parts = [np.append(form.coefficients, form.constant) for form in (*goals, *levels)]
+    numbers = np.concatenate(parts or [np.zeros(0)])
+    is_alike = earlier is not None and has_same_sizes(earlier.region, region)
+    if earlier and is_alike and is_of_same_size(earlier.goal_numbers, numbers):
+        return earlier
+    units = guess_units(region, goals, levels)
+    # Sizes are rounded to powers of ten, so a slight change can tip one over.
+    if earlier and is_of_same_size(earlier.units, units, 10):
+        units = earlier.units
+    return UnitFit(units, region, numbers)
 
 
 class _Limits:

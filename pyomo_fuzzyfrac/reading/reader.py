@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, repeat
@@ -22,6 +23,7 @@ from pyomo_fuzzyfrac.components.constraint import FuzzyConstraintData
 from pyomo_fuzzyfrac.components.declaring import warn_of_idle_options
 from pyomo_fuzzyfrac.components.objectives import FuzzyObjectiveData
 from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.fuzzy.memberships import Linear
 from pyomo_fuzzyfrac.provenance import Step, author_of, label, origins, step_of, steps_of
 from pyomo_fuzzyfrac.reading.advice import advice
 from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
@@ -64,6 +66,28 @@ def read(model: Any, before: Step | None = None, way_out: str = "") -> Reading:
 def read_any(model: Any, before: Step | None = None) -> Reading:
     """The same for any model. What is neither linear nor a ratio of linear forms is a Term."""
     return _read_model(model, before, _read_one)
+
+
+def with_present_options(reading: Reading) -> Reading:
+    """The reading with its goals' options read again. It is the same object if none has changed."""
+    objectives = [
+        replace(old, **_objective_options(old.component, old.preference.position))
+        for old in reading.objectives
+    ]
+    soft = {
+        old: _softened(old, old.preference.position) for old in reading.soft_rows if old.preference
+    }
+    pairs = chain(zip(reading.objectives, objectives), soft.items())
+    if all(all(map(operator.is_, _options(old), _options(new))) for old, new in pairs):
+        return reading
+    return replace(reading, objectives=objectives, rows=[soft.get(r, r) for r in reading.rows])
+
+
+def _options(record: Any) -> tuple[Any, ...]:
+    own = record.tolerances if isinstance(record, RowRecord) else (record.target, record.limit)
+    preference = record.preference
+    shape = None if isinstance(preference.membership, Linear) else preference.membership
+    return *(own or ()), shape, preference.weight, preference.priority
 
 
 def _read_one(expression: Any) -> list[Quotient]:
@@ -211,22 +235,26 @@ def _preference(data: Any, position: int) -> Preference:
 
 def _objective(data: Any, position: int, terms: list[Quotient]) -> Iterator[ObjectiveRecord]:
     """Its record, or one for each term if it is a sum of ratios."""
-    is_goal = isinstance(data, FuzzyObjectiveData)
     # An objective that was enlarged for a solver's sake is read at its true size.
-    step = step_of(data.parent_block())
-    preference = _preference(data, position) if is_goal else Preference(position=position)
-    target, limit = data._aims() if is_goal else (None, None)
+    step, options = step_of(data.parent_block()), _objective_options(data, position)
     for term in terms:
         yield ObjectiveRecord(
             component=data,
             body=term.times(1 / step.objective_factor if step else 1),
             expression=data.args[0],
             maximize=not data.is_minimizing(),
-            preference=preference,
-            target=target,
-            limit=limit,
             is_summand=len(terms) > 1,
+            **options,
         )
+
+
+def _objective_options(data: Any, position: int) -> dict[str, Any]:
+    if not isinstance(data, FuzzyObjectiveData):
+        return {"preference": Preference(position=position)}
+    return {
+        "preference": _preference(data, position),
+        **dict(zip(("target", "limit"), data._aims())),
+    }
 
 
 def _row(data: Any, position: int, disjunct: Any, obstacles: _Obstacles) -> RowRecord:
@@ -243,12 +271,15 @@ def _row(data: Any, position: int, disjunct: Any, obstacles: _Obstacles) -> RowR
         upper=upper,
         disjunct=disjunct,
     )
-    if not soft:
-        return row
+    return _softened(row, position) if soft else row
+
+
+def _softened(row: RowRecord, position: int) -> RowRecord:
+    data = row.component
     preference = _preference(data, position)
     below, above = data._tolerances()
     # Pyomo stores a >= b as b <= a, so here the user's "below" and "above" cannot be told.
-    either_way = lower is None and all(map(is_potentially_variable, data.declared.args))
+    either_way = row.lower is None and all(map(is_potentially_variable, data.declared.args))
     if either_way and number(below) != number(above):
         raise ModelError(
             f"'{label(data)}' has variables on both sides, so a (below, above) pair is "
