@@ -75,12 +75,14 @@ def _workers(executor: Any) -> int:
 
 
 def _packed(*contents: Any) -> bytes:
+    import cloudpickle  # It also takes the lambdas that a model keeps as its rules.
+
     try:
-        return pickle.dumps(contents)
+        return cloudpickle.dumps(contents)
     except (pickle.PicklingError, AttributeError, TypeError) as error:
         raise ModelError(
             f"The work cannot be sent to the executor ({error}). Give the solver by name, and "
-            "define Membership subclasses at the top level of a module."
+            "keep open files and solver objects out of the model."
         ) from None
 
 
