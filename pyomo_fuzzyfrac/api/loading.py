@@ -12,11 +12,13 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.gdp import Disjunct
 
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.formulating.columns import load_values
 from pyomo_fuzzyfrac.formulating.formulation import Formulation
 from pyomo_fuzzyfrac.numeric.forms import Vector
+from pyomo_fuzzyfrac.provenance import enclosing
 from pyomo_fuzzyfrac.reading.reader import require_concrete
 from pyomo_fuzzyfrac.transformations.recovering import undo_scaling, values_kept_on_error
 
@@ -55,9 +57,25 @@ class Loader:
         """The name of each variable."""
         return [variable.name for variable in self.variables]
 
+    @cached_property
+    def places(self) -> list[tuple[str, Any]]:
+        """The name of each variable's component, and its index there."""
+        if self.model is None:  # A release that kept only the names has pickled it.
+            parts = (pyo.ComponentUID(name)._cids[-1][1] for name in self.names)
+            return [
+                (
+                    name.rpartition("[")[0] if index else name,
+                    index[0] if len(index) == 1 else index or None,
+                )
+                for name, index in zip(self.names, parts)
+            ]
+        holders = {id(c): c for c in (variable.parent_component() for variable in self.variables)}
+        names = {key: holder.name for key, holder in holders.items()}
+        return [(names[id(v.parent_component())], v.index()) for v in self.variables]
+
     def __call__(self, x: Vector, model: Any = None) -> None:
         if model is not None and model is not self.model:
-            replace(self, model=model, variables=self._variables_in(model))(x)
+            self.for_model(model)(x)
             return
         if self.model is None:
             raise ModelError("This plan was pickled without its model. Call load(model).")
@@ -73,9 +91,18 @@ class Loader:
             if self.is_latest_stage:
                 undo_scaling(self.model)
 
+    def for_model(self, model: Any) -> Loader:
+        """The loader for the variables of the same names in another model."""
+        loader = replace(self, model=model, variables=self._variables_in(model))
+        vars(loader)["names"] = self.names
+        return loader
+
     def _variables_in(self, model: Any) -> list[Any]:
         require_concrete(model)
-        by_name = {variable.name: variable for variable in model.component_data_objects(pyo.Var)}
+        every = enclosing(model)[-1].component_data_objects(
+            pyo.Var, descend_into=(pyo.Block, Disjunct)
+        )
+        by_name = {variable.name: variable for variable in every}
         for name in self.names:
             if name not in by_name:
                 raise ModelError(
@@ -87,7 +114,15 @@ class Loader:
     def __getstate__(self) -> dict[str, Any]:
         if self.pickles_model and _can_be_pickled(self.model):
             return vars(self)
-        return vars(self) | {"names": self.names, "model": None, "variables": ()}
+        places = (
+            {"places": self.places}
+            if self.model is not None and _can_be_pickled(self.places)
+            else {}
+        )
+        state = {
+            key: value for key, value in vars(self).items() if key != "places" or self.model is None
+        }
+        return state | places | {"names": self.names, "model": None, "variables": ()}
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Loader:
         if not self.pickles_model or self.model is None:

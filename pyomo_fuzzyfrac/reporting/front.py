@@ -28,6 +28,10 @@ class Variables(Protocol):
     def names(self) -> list[str]:
         """The name of each."""
 
+    @property
+    def places(self) -> list[tuple[str, Any]]:
+        """The name of each one's component, and its index there."""
+
     def __call__(self, x: Vector, model: Any = None) -> None:
         """Give them the values, or those of the same names in another model."""
 
@@ -44,7 +48,18 @@ class Point(Report):
     @property
     def values(self) -> dict[str, float]:
         """The variables' values, by name."""
-        return dict(zip(self._loader.names, tidied(self._x).tolist()))
+        return dict(zip(self._loader.names, (tidied(self._x) + 0.0).tolist()))
+
+    def frame_of(self, name: str) -> Any:
+        """A pandas frame with the `value` of one variable, under that variable's own index."""
+        places, values = self._loader.places, (tidied(self._x) + 0.0).tolist()
+        own = {index: value for (holder, index), value in zip(places, values) if holder == name}
+        if not own:
+            known = ", ".join(map(repr, dict.fromkeys(holder for holder, _ in places)))
+            raise ModelError(f"The plan has no variable {name!r}. Use one of {known}.")
+        pandas = optional_import("pandas", "pandas")
+        index = pandas.Index([name] if None in own else list(own))
+        return pandas.DataFrame({"value": list(own.values())}, index=index)
 
     def load(self, model: Any = None) -> None:
         """Give the variables this plan: those of the solved model, or by name those of `model`."""
