@@ -53,12 +53,20 @@ def goal_lines(run: MethodRun, formulation: Formulation, x: Vector) -> list[Goal
     return lines
 
 
-def spreads(call: Call, reading: Reading) -> dict[str, FuzzyNumber]:
+def ranges_used(run: MethodRun) -> dict[str, Any]:
+    """The fields of a result that give each objective's range, and those from the payoff table."""
+    ranges = {
+        o.name: (o.sign * limit + 0.0, o.sign * target + 0.0)
+        for o, (target, limit) in run.ranges.items()
+    }
+    unheld = (o for o in run.ranges if o not in run.search.given_ranges)
+    return {"ranges": ranges, "_tabled": [o.name for o in unheld if None in (o.target, o.limit)]}
+
+
+def spreads(declared: Reading) -> dict[str, FuzzyNumber]:
     """Each of the user's objectives that has fuzzy coefficients, at the loaded plan."""
-    if not call.is_fuzzy:
-        return {}
     found = {}
-    for objective in (call.read(call.steps[0]) if call.steps else reading).objectives:
+    for objective in declared.objectives:
         # A denominator whose rank is positive may still have zero in its support.
         if objective.is_fuzzy:
             with suppress(ModelError, ZeroDivisionError):

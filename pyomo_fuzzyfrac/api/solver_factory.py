@@ -129,6 +129,7 @@ class FuzzyFracSolver(OptSolver):
             tee or logfile is not None,
             given.get("mip_gap"),
         )
+        call.ask(given.get("coefficients"), given.get("ranges"), given.get("prices"))
         imported = [name for name in SUFFIXES if import_suffix(model, name) is not None]
         asked = [name for name in SUFFIXES for word in suffixes or () if re.fullmatch(word, name)]
         variables = list(enclosing(model)[-1].component_data_objects(pyo.Var))

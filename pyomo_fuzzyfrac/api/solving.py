@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import math
 from collections.abc import Mapping
 from dataclasses import replace
@@ -13,12 +12,14 @@ import numpy as np
 from pyomo_fuzzyfrac.api.arguments import refuse_misplaced
 from pyomo_fuzzyfrac.api.call import INTERRUPTIONS, Call, enclosure, sentences
 from pyomo_fuzzyfrac.api.checking import audit
-from pyomo_fuzzyfrac.api.describing import goal_lines, loaded_plan, plan_lines, spreads
+from pyomo_fuzzyfrac.api.describing import goal_lines, loaded_plan, plan_lines, ranges_used, spreads
+from pyomo_fuzzyfrac.api.held_ranges import by_objective, overruled
 from pyomo_fuzzyfrac.api.loading import Loader
+from pyomo_fuzzyfrac.api.pricing import priced
+from pyomo_fuzzyfrac.api.risking import at_risk
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.formulating.auditing import cleaned, present_point, violations
 from pyomo_fuzzyfrac.formulating.formulation import Formulation
-from pyomo_fuzzyfrac.formulating.sensitivity import sensitivities
 from pyomo_fuzzyfrac.garbage import with_collector_paused
 from pyomo_fuzzyfrac.methods.base import Method, MethodRun
 from pyomo_fuzzyfrac.methods.dinkelbach import Dinkelbach
@@ -33,16 +34,14 @@ from pyomo_fuzzyfrac.reporting.result import Result
 from pyomo_fuzzyfrac.searching.endings import MethodResult, NoPlan
 from pyomo_fuzzyfrac.searching.search import Search
 from pyomo_fuzzyfrac.transformations.advancing import advance
-from pyomo_fuzzyfrac.transformations.loops import LevelMoving
 from pyomo_fuzzyfrac.transformations.recovering import (
-    duals_of_originals,
     import_suffix,
     values_kept_on_error,
 )
 from pyomo_fuzzyfrac.treatments.by_component import Coefficients
 
-logger = logging.getLogger(__name__)
 SUFFIXES = ("dual", "rc")
+_NO_SUFFIXES = dict.fromkeys(SUFFIXES, ())
 
 
 def solve(
@@ -57,6 +56,8 @@ def solve(
     mip_gap: float | None = None,
     warmstart: bool = False,
     progress: bool | None = None,
+    prices: bool = False,
+    ranges: Mapping[Any, tuple[float, float]] | None = None,
 ) -> Result:
     """Solve the model, and load the plan into its variables if there is one.
 
@@ -70,8 +71,12 @@ def solve(
     proven within that relative gap, or absolute one for degrees. With `warmstart`, a valid plan
     in the variables is the start, and no worse one is returned. `progress` forces the line that
     says what a long solve is doing on or off.
+
+    With `prices`, the result says how its value changes with each right-hand side and bound.
+    `ranges` has a (limit, target) by objective name, which stands in for the payoff table's.
     """
     call = Call(model, solver, coefficients, time_limit, options, tee, mip_gap)
+    call.ask(coefficients, ranges, prices)
     suffixes = {name: import_suffix(model, name) for name in SUFFIXES}
     wanted = {name: suffix for name, suffix in suffixes.items() if suffix is not None}
     with status_line(False if tee else progress) as call.backend.on_progress:
@@ -87,8 +92,7 @@ def solve_call(
     call: Call, method: Any, warmstart: bool, wants_duals: bool
 ) -> tuple[Result, dict[str, Any]]:
     """The result, and if it has a plan, the (component, value) pairs for each of the SUFFIXES."""
-    loop = next((step.loop for step in call.steps if isinstance(step.loop, LevelMoving)), None)
-    if loop is None:
+    if (loop := call.loop) is None:
         return _solve_once(call, method, warmstart, wants_duals)
     # It ends as the loop of `advance` does.
     while True:
@@ -104,25 +108,21 @@ def _solve_once(
     call: Call, method: Any, warmstart: bool, wants_duals: bool
 ) -> tuple[Result, dict[str, Any]]:
     model, reading = call.model, call.read()
-    crisp = call.treatment._apply(reading)
-    chosen = _choose(method, crisp)
-    run = None
-    by_row: list[tuple[Any, float]] = []
-    by_variable: list[tuple[Any, float]] = []
+    crisp = call.treat(reading)
+    chosen = chosen_method(method) or _default_method(crisp)
+    run, prices = None, None
     try:
         formulation = call.formulate_crisp(crisp, chosen._stretch, chosen._is_priced)
         search = Search(formulation.problem, call.backend)
+        search.given_ranges = by_objective(call.ranges, formulation.problem)
+        if call.last_plan is not None and call.last_plan.size == search.region.size:
+            search.hint = call.last_plan
         run = MethodRun(search, enforces_limits=chosen._stretch < math.inf)
         if warmstart or chosen._uses_start:
             run.start = _current_point(formulation, search)
         if run.start is not None:
             search.offer(run.start)
         outcome = chosen._run(run)
-        if outcome.x is not None and wants_duals and _has_duals(formulation, outcome):
-            by_row, by_variable = sensitivities(formulation, call.backend, outcome.x)
-            if not by_variable:
-                name = call.backend.name
-                logger.warning("The solver '%s' gives no duals, so the Suffixes stay empty.", name)
     except NoPlan as ending:
         outcome = call.explain(ending)
     except INTERRUPTIONS as interruption:
@@ -132,7 +132,9 @@ def _solve_once(
     details: dict[str, Any] = {}
     suffixes: dict[str, Any] = {}
     if run is not None and outcome.x is not None:
-        variables = formulation.own_variables
+        variables, call.last_plan = formulation.own_variables, outcome.x
+        if wants_duals or call.wants_prices:
+            prices = priced(call, run, chosen, formulation, outcome)
         with values_kept_on_error(model, variables):
             Loader(model, variables)(outcome.x)
             if crisp.helpers:  # Those of a goal that nothing pushes on may have been left slack.
@@ -140,14 +142,18 @@ def _solve_once(
             outcome = _judged_by_original_goals(call, outcome)
             assert outcome.x is not None
             plan = loaded_plan(call, formulation, formulation.problem.values(outcome.x))
+            declared = call.read(call.steps[0]) if call.steps and call.is_fuzzy else reading
             details = {
                 "objectives": plan.objectives,
-                "spreads": spreads(call, reading),
+                "spreads": spreads(declared),
                 "_goals": goal_lines(run, formulation, outcome.x),
                 "_plan": plan_lines(plan),
                 "_point": plan,
+                "_at_risk": at_risk(declared) if call.is_fuzzy else (),
+                "prices": prices.by_name if prices else {},
+                **ranges_used(run),
             }
-        suffixes = {"dual": list(duals_of_originals(call.steps, by_row).items()), "rc": by_variable}
+        suffixes = {"dual": prices.by_row, "rc": prices.by_variable} if prices else _NO_SUFFIXES
     result = Result(
         outcome.status,
         outcome.value,
@@ -159,6 +165,9 @@ def _solve_once(
             outcome.message,
             enclosure(crisp.enclosures),
             call.caveat,
+            chosen._ignored(formulation.problem) if details else "",
+            overruled(run.search.given_ranges) if run else "",
+            prices.note if prices else "",
         ),
         exact=not crisp.enclosures and not any(step.is_enclosure for step in call.steps),
         conflict=list(outcome.conflict),
@@ -169,12 +178,17 @@ def _solve_once(
     return result, suffixes
 
 
-def _choose(method: Any, reading: Reading) -> Method:
+def _default_method(reading: Reading) -> Method:
+    ranged = any(o.target is not None or o.limit is not None for o in reading.objectives)
+    if len({o.name for o in reading.objectives}) != 1 or reading.soft_rows or ranged:
+        return MaxMin()
+    return WeightedSum() if reading.objectives[0].is_summand else Dinkelbach()
+
+
+def chosen_method(method: Any) -> Method | None:
+    """The method for a `method=` argument. None leaves the choice to the model."""
     if method is None:
-        ranged = any(o.target is not None or o.limit is not None for o in reading.objectives)
-        if len({o.name for o in reading.objectives}) != 1 or reading.soft_rows or ranged:
-            return MaxMin()
-        return WeightedSum() if reading.objectives[0].is_summand else Dinkelbach()
+        return None
     if isinstance(method, str) and method in METHODS:
         return METHODS[method]()
     if not isinstance(method, Method):
@@ -193,12 +207,6 @@ def _current_point(formulation: Formulation, search: Search) -> Vector | None:
         if not np.isfinite(x).all() or violations(formulation, search, x)
         else cleaned(search, x)
     )
-
-
-def _has_duals(formulation: Formulation, outcome: MethodResult) -> bool:
-    problem = formulation.problem
-    is_lone = len(problem.objectives) == 1 and not problem.soft and not problem.region.has_integers
-    return is_lone and outcome.status is Status.optimal
 
 
 def _judged_by_original_goals(call: Call, outcome: MethodResult) -> MethodResult:

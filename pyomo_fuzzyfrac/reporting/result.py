@@ -21,9 +21,10 @@ from pyomo_fuzzyfrac.searching.endings import StepRecord
 from pyomo_fuzzyfrac.tolerances import CLOSED_GAP, DEGREE, ROUNDED, is_rounding
 
 _EFFICIENCY = {True: "Pareto-optimal", False: "not Pareto-optimal", None: "efficiency not proven"}
+_MOST_PRICES, _MOST_AT_RISK = 5, 3
 _PLAIN_FIELDS = (
     *("value", "bound", "gap", "efficient", "exact", "solves", "message", "conflict", "objectives"),
-    *("memberships", "satisfaction", "bottleneck", "shortfalls", "surpluses"),
+    *("memberships", "satisfaction", "bottleneck", "shortfalls", "surpluses", "prices", "ranges"),
 )
 
 
@@ -53,6 +54,20 @@ class Result(Report):
     #: Where it is infeasible, the constraints, limits and bounds that cannot hold together.
     conflict: Sequence[str] = ()
     _point: Point | None = None
+    #: If asked for: the rate at which `value` changes with each right-hand side and bound.
+    prices: dict[str, float] = field(default_factory=dict)
+    #: The (limit, target) under which each objective was judged.
+    ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
+    #: The objectives whose range came from the payoff table, in whole or in part.
+    _tabled: Sequence[str] = ()
+    #: The hard constraints that the rough data can break, each with its possibility.
+    _at_risk: Sequence[tuple[str, float]] = ()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A result from an earlier release has no prices, and its ranges are those of its goals.
+        goals = (goal for goal in state.get("_goals", ()) if goal.sense in ("max", "min"))
+        ranges = {g.name: (g.limit, g.target) for g in goals if g.membership is not None}
+        vars(self).update({"prices": {}, "ranges": ranges, **state})
 
     @property
     def values(self) -> dict[str, float]:
@@ -115,7 +130,7 @@ class Result(Report):
                 **{name: getattr(self, name) for name in _PLAIN_FIELDS},
                 "targets": {goal.name: goal.target for goal in ranged},
                 "limits": {goal.name: goal.limit for goal in self._goals if goal.limit is not None},
-                "method": repr(self.method),
+                "method": self.method and repr(self.method),
                 "coefficients": self.coefficients and repr(self.coefficients),
                 "spreads": spreads,
                 "history": list(map(asdict, self.history)),
@@ -123,8 +138,13 @@ class Result(Report):
             }
         )
 
-    def to_frame(self, variables: bool = False) -> Any:
-        """A pandas frame with a row for each goal, or on request for each variable instead."""
+    def to_frame(self, variables: Any = False) -> Any:
+        """A pandas frame with a row for each goal, or with `variables=True` for each variable.
+
+        Given one variable or its name, the frame has its `value` under its own index.
+        """
+        if isinstance(variables, str) or hasattr(variables, "name"):
+            return self._whole_plan().frame_of(getattr(variables, "name", variables))
         if variables:
             return Table(["variable", "value"], list(self.values.items())).frame()
         return _goal_table(self._goals, "membership", with_deviations=True).frame()
@@ -140,9 +160,16 @@ class Result(Report):
             yield f"Proven bound: {formatted(bound)}"
         if self.bottleneck and len(self.memberships) > 1:
             yield f"Bottleneck: {grouped(self.bottleneck, self.memberships)}"
-        yield f"Method: {self.method!r}, {counted(self.solves, 'solve')}"
+        if self._tabled:
+            yield f"Ranges from the payoff table: {grouped(self._tabled, self.objectives)}"
+        if self.method is not None:
+            yield f"Method: {self.method!r}, {counted(self.solves, 'solve')}"
         if self.coefficients is not None:
             yield f"Fuzzy coefficients: {self.coefficients!r}"
+        if at_risk := list(self._at_risk):
+            listed = ", ".join(f"{name} ({level:.2g})" for name, level in at_risk[:_MOST_AT_RISK])
+            more = f" and {len(at_risk) - _MOST_AT_RISK:,} more" * (len(at_risk) > _MOST_AT_RISK)
+            yield f"Rough data can break (possibility): {listed}{more}. See ff.risk"
 
     def _parts(self) -> list[str | Table]:
         spreads = []
@@ -152,7 +179,7 @@ class Result(Report):
                 likely = " to ".join(dict.fromkeys(map(formatted, core)))
                 spreads.append([name, lowest, likely, highest])
         listed, rest = shortlist(self._goals)
-        summary = []
+        summary, has_deviations = [], self.method is not None and self.method._reports_deviations
         for component, goals in rest.items():
             degrees = [goal.membership for goal in goals if goal.membership is not None]
             mean = sum(degrees) / len(degrees) if degrees else None
@@ -160,9 +187,10 @@ class Result(Report):
         return [
             "\n".join(self._facts()),
             self.message,
-            _goal_table(listed, "degree", self.method._reports_deviations).without_empty_columns(),
+            _goal_table(listed, "degree", has_deviations).without_empty_columns(),
             Table(["the rest", "goals", "least degree", "mean"], summary).without_empty_columns(),
             Table(["spread", "lowest", "most possible", "highest"], spreads),
+            Table(["largest prices", "rate"], [*self.prices.items()][:_MOST_PRICES]),
             Table(["variable", "value"], self._plan),
         ]
 

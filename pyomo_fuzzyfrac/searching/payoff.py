@@ -147,11 +147,13 @@ def find_ranges(
 ) -> dict[Objective, tuple[float, float]]:
     """Each objective's target and limit, from the payoff table where the user gave none.
 
-    An objective outside `needing_limit` that has no limit gets one a unit from its target.
+    The search's `given_ranges` stand in for the table. An objective outside `needing_limit` that
+    has no limit gets one a unit from its target.
     """
     objectives = search.problem.objectives
     wanted = objectives if needing_limit is None else needing_limit
-    lacks_limit = [o for o in objectives if o.limit is None and o in wanted]
+    given = search.given_ranges
+    lacks_limit = [o for o in objectives if o.limit is None and o in wanted and o not in given]
     table = Payoff()
     if lacks_limit:
         fill_payoff(search, table, satisficing=True)
@@ -160,6 +162,10 @@ def find_ranges(
     ranges = {}
     for objective in objectives:
         target, limit = objective.target, objective.limit
+        if objective in given:
+            target = given[objective][0] if target is None else target
+            if limit is None and objective in wanted:
+                limit = min(given[objective][1], target)
         if target is None:
             target = table.best[objective] if lacks_limit else _supremum(search, objective)
             if not math.isfinite(target):
