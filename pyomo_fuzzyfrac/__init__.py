@@ -10,7 +10,9 @@ from pyomo_fuzzyfrac.api.checking import check
 from pyomo_fuzzyfrac.api.evaluating import fuzzy_value
 from pyomo_fuzzyfrac.api.fronts import pareto_front
 from pyomo_fuzzyfrac.api.ranging import optimal_range
+from pyomo_fuzzyfrac.api.risking import risk
 from pyomo_fuzzyfrac.api.solving import solve
+from pyomo_fuzzyfrac.api.sweeping import sweep
 from pyomo_fuzzyfrac.api.tabulating import payoff_table
 from pyomo_fuzzyfrac.components.constraint import FuzzyConstraint
 from pyomo_fuzzyfrac.components.objectives import FractionalObjective, FuzzyObjective
@@ -80,5 +82,7 @@ __all__ = [
     "pareto_front",
     "payoff_table",
     "recover",
+    "risk",
     "solve",
+    "sweep",
 ]

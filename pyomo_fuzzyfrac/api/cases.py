@@ -1,0 +1,131 @@
+"""The `cases` of a sweep: what each key names, and how a case is put into a model and out again."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Any
+
+import pyomo.environ as pyo
+
+from pyomo_fuzzyfrac.components.param import FuzzyParam
+from pyomo_fuzzyfrac.errors import ModelError
+
+#: The arguments of `solve` that a case may set.
+ARGUMENTS = "method", "coefficients"
+_FORMS = "Give a list of dicts, a dict of them by label, or a frame with a row for each case."
+
+
+def labelled(cases: Any) -> dict[Any, dict[str, Any]]:
+    """The cases by label, whichever form they were given in."""
+    if hasattr(cases, "columns") and hasattr(cases, "to_dict"):
+        if not (cases.index.is_unique and cases.columns.is_unique):
+            raise ModelError("The frame of cases has a label or a column twice. Rename one.")
+        cases = cases.to_dict("index")
+    if isinstance(cases, str) or not isinstance(cases, Iterable):
+        raise ModelError(f"cases is {cases!r}. {_FORMS}")
+    found = dict(cases) if isinstance(cases, Mapping) else dict(enumerate(cases))
+    for label, case in found.items():
+        if not isinstance(case, Mapping):
+            raise ModelError(f"The case {label!r} is {case!r}, and not a dict of changes. {_FORMS}")
+        found[label] = {getattr(key, "name", key): _plain(value) for key, value in case.items()}
+    return found
+
+
+def _plain(value: Any) -> Any:
+    return value.to_dict() if hasattr(value, "iloc") and value.ndim == 1 else value
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """What a key sets: an attribute of one entry, or of each entry of an indexed component."""
+
+    key: str
+    component: Any
+    attribute: str
+
+    @property
+    def is_option(self) -> bool:
+        """Whether it is an option of a goal, and no data."""
+        return self.attribute != "value"
+
+    def entries(self, given: Any) -> list[tuple[Any, Any]]:
+        """Each entry that the value sets, with its own part of it."""
+        component = self.component
+        if not component.is_indexed():
+            return [(component, given)]
+        if hasattr(given, "iloc") or (
+            not self.is_option and hasattr(given, "tolist") and given.ndim
+        ):
+            raise ModelError(f"A case gives '{self.key}' an array. Give a dict by index.")
+        if not isinstance(given, Mapping):
+            return [(entry, given) for entry in component.values()]
+        for index in given:
+            if index not in (component if self.is_option else component.index_set()):
+                raise ModelError(f"A case sets '{self.key}' at {index!r}, which is not an index.")
+        return [(component[index], value) for index, value in given.items()]
+
+
+def target_of(model: Any, key: Any) -> Target | None:
+    """What the key names in the model. None for an argument of `solve`."""
+    found = _find(model, key)
+    if found is None and key in ARGUMENTS:
+        return None
+    if found is None and isinstance(key, str):
+        owner, _, option = key.rpartition(".")
+        if (goal := _find(model, owner)) is not None and goal.ctype is not pyo.Block:
+            options = getattr(goal.parent_component(), "_OPTIONS", ())
+            if option in options:
+                return Target(key, goal, option)
+            known = f"Use one of {', '.join(options)}" if options else _NO_OPTIONS
+            raise ModelError(f"A case sets '{key}', and '{owner}' has no such option. {known}.")
+    holder = found.parent_component() if found is not None else _find(model, str(key).split("[")[0])
+    if isinstance(holder, pyo.Param) and not holder.mutable:
+        raise ModelError(f"A case sets '{key}', which is not mutable. Declare it mutable=True.")
+    if found is not None and isinstance(holder, pyo.Param):
+        return Target(key, found, "value")
+    names = [each.name for each in model.component_objects((pyo.Param, FuzzyParam))]
+    near = get_close_matches(str(key), [*names, *ARGUMENTS], 1)
+    raise ModelError(
+        f"A case sets {key!r}, which is no mutable Param or FuzzyParam of the model, no entry of "
+        f"one, and no option of a goal such as 'profit.target'."
+        + "".join(f" Did you mean '{name}'?" for name in near)
+    )
+
+
+_NO_OPTIONS = "Only a FuzzyObjective or a FuzzyConstraint has options"
+
+
+def _find(model: Any, name: Any) -> Any:
+    try:
+        found = model.find_component(name) if isinstance(name, str) and name else None
+    except (OSError, ValueError, KeyError, TypeError):  # Pyomo could not parse it.
+        return None
+    return found if hasattr(found, "parent_component") else None
+
+
+@contextmanager
+def applied(changes: Iterable[tuple[Target, Any]]) -> Iterator[None]:
+    """Make the changes for a while."""
+    with ExitStack() as undo:
+        for target, given in changes:
+            for entry, value in target.entries(given):
+                is_fuzzy = entry.ctype is FuzzyParam
+                slot = target.attribute if target.is_option else "_number" if is_fuzzy else "_value"
+                undo.callback(setattr, entry, slot, getattr(entry, slot))
+                if is_fuzzy:  # By this count a transformation's block notices a change.
+                    param = entry.parent_component()
+                    undo.callback(setattr, param, "_revision", param._revision)
+                _set(entry, target, value)
+        yield
+
+
+def _set(entry: Any, target: Target, value: Any) -> None:
+    if isinstance(value, float) and value != value:
+        raise ModelError(f"The case has no value for '{target.key}'. Fill in its empty cell.")
+    try:
+        setattr(entry, target.attribute, value)
+    except (ValueError, TypeError) as error:
+        raise ModelError(f"The case cannot set '{target.key}' to {value!r}: {error}") from None
