@@ -5,9 +5,18 @@ import platform
 import sys
 from importlib.metadata import version
 
-from benchmarks import growth, real_shapes, releases, same_answer, searches, speed, wrong_answers
+from benchmarks import (
+    growth,
+    real_shapes,
+    releases,
+    same_answer,
+    searches,
+    speed,
+    sweeps,
+    wrong_answers,
+)
 
-MODULES = real_shapes, searches, speed, growth, releases, wrong_answers, same_answer
+MODULES = real_shapes, searches, sweeps, speed, growth, releases, wrong_answers, same_answer
 JOBS = {name: job for module in MODULES for name, job in module.JOBS.items()}
 
 

@@ -17,18 +17,20 @@ CLINICS = {
 m = pyo.ConcreteModel()
 m.input_weight = pyo.Var(range(2), domain=pyo.NonNegativeReals)
 m.output_weight = pyo.Var(range(2), domain=pyo.NonNegativeReals)
+m.inputs, m.outputs = (pyo.Param(range(2), mutable=True, initialize=1) for _ in range(2))
 
 
-def productivity(m, clinic):
-    inputs, outputs = CLINICS[clinic]
-    produced = sum(amount * m.output_weight[k] for k, amount in enumerate(outputs))
-    return produced / sum(amount * m.input_weight[k] for k, amount in enumerate(inputs))
+def productivity(inputs, outputs):
+    produced = sum(outputs[k] * m.output_weight[k] for k in range(2))
+    return produced / sum(inputs[k] * m.input_weight[k] for k in range(2))
 
 
-m.at_most_one = pyo.Constraint(list(CLINICS), rule=lambda m, c: productivity(m, c) <= 1)
-m.score = ff.FractionalObjective(list(CLINICS), rule=productivity, sense=pyo.maximize)
+m.at_most_one = pyo.Constraint(list(CLINICS), rule=lambda m, c: productivity(*CLINICS[c]) <= 1)
+m.score = ff.FractionalObjective(expr=productivity(m.inputs, m.outputs), sense=pyo.maximize)
 
-for clinic in CLINICS:
-    m.score.deactivate()
-    m.score[clinic].activate()
-    print(f"{clinic:8} {ff.solve(m).value:.3f}")
+cases = {
+    clinic: {"inputs": dict(enumerate(inputs)), "outputs": dict(enumerate(outputs))}
+    for clinic, (inputs, outputs) in CLINICS.items()
+}
+for clinic, result in ff.sweep(m, cases).items():
+    print(f"{clinic:8} {result.value:.3f}")

@@ -45,13 +45,21 @@ def scores(inputs, outputs, unit, alphas, output_oriented=False, variable_return
     else:
         m.score = ff.FractionalObjective(expr=made(unit) / used(unit), sense=pyo.maximize)
 
-    found = {}
-    for alpha, ends in ff.optimal_range(m, alphas, progress=False).items():
-        if output_oriented:
-            found[alpha] = 1 / max(ends.upper, 1), 1 / max(ends.lower, 1)
-        else:
-            found[alpha] = min(ends.lower, 1), min(ends.upper, 1)
+    cases = {
+        (alpha, case): {"coefficients": ff.Cut(alpha, case)}
+        for alpha in alphas
+        for case in ("worst", "best")
+    }
+    results, found = ff.sweep(m, cases, progress=False), {}
+    for alpha in alphas:
+        ends = (optimum(results[alpha, case]) for case in ("worst", "best"))
+        found[alpha] = tuple(1 / max(end, 1) if output_oriented else min(end, 1) for end in ends)
     return found
+
+
+def optimum(result):
+    """A score that has no greatest value counts with its bound, which may be infinite."""
+    return result.bound if result.value is None else result.value
 
 
 if __name__ == "__main__":
