@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain
 from numbers import Integral
@@ -12,15 +13,18 @@ from operator import attrgetter
 from typing import Any
 
 from pyomo.common.gc_manager import PauseGC
+from pyomo.core import Constraint
 from pyomo.core.base.component_namer import index_repr
 from pyomo.gdp import Disjunct
 
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.garbage import with_collector_paused
-from pyomo_fuzzyfrac.provenance import enclosing, steps_of
+from pyomo_fuzzyfrac.provenance import Step, author_of, enclosing, steps_of
+from pyomo_fuzzyfrac.reading.affine import Affine, Quotient
 from pyomo_fuzzyfrac.reading.coefficients import is_fuzzy, number
 from pyomo_fuzzyfrac.reading.reader import read_any, require_concrete
 from pyomo_fuzzyfrac.reading.records import ObjectiveRecord, Reading, RowRecord
+from pyomo_fuzzyfrac.reading.terms import Term
 from pyomo_fuzzyfrac.reporting.risk import Risk
 from pyomo_fuzzyfrac.treatments.breaking import Sides
 from pyomo_fuzzyfrac.treatments.formulas import Formula, Formulas
@@ -45,7 +49,9 @@ def risk(model: Any, *, draws: int = _DRAWS, seed: int = 0) -> Risk:
         if isinstance(given, bool) or not isinstance(given, Integral) or int(given) < least:
             raise ModelError(f"{name} must be a whole number of at least {least}, not {given!r}.")
     require_concrete(model)
-    reading = read_any(model, before=next(iter(steps_of(model)), None))
+    steps = steps_of(model)
+    reading = read_any(model, before=next(iter(steps), None))
+    reading = replace(reading, carried=[*reading.carried, *_rows_behind_gdp(steps)])
     objectives = [each for each in reading.fuzzy_records if isinstance(each, ObjectiveRecord)]
     conditions = _Conditions(reading, True, [each.expression for each in objectives])
     formulas = Formulas(conditions.snapshot)
@@ -166,6 +172,25 @@ class _Conditions:
                     sides.rows.append(len(sides.names))
             sides.names.append(name)
         return sides
+
+
+def _rows_behind_gdp(steps: Sequence[Step]) -> Iterator[RowRecord]:
+    """The rewritten rows of Disjuncts that 'gdp.bigm' or its like has deactivated since."""
+    for data in (each for step in steps for each in step.replaced if each.ctype is Constraint):
+        home = data.parent_block()
+        if home is None or author_of(home) is not None:
+            continue
+        inner = next((block for block in enclosing(home) if block.ctype is Disjunct), None)
+        if inner is not None and not inner.active and inner.transformation_block is not None:
+            lower, body, upper = data.to_bounded_expression()
+            yield RowRecord(
+                component=data,
+                body=Quotient(Affine([Term(body)], [1])),
+                expression=body,
+                lower=lower,
+                upper=upper,
+                disjunct=inner,
+            )
 
 
 def _is_chosen(disjunct: Any) -> bool:

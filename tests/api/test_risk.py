@@ -200,3 +200,15 @@ def test_a_long_chain_of_expressions():
     m.stock = pyo.Expression(range(1500), rule=lambda m, t: m.stock[t - 1] + m.x if t else m.p)
     m.c = pyo.Constraint(expr=m.stock[1499] <= 1501.5)
     assert risk(m).possibility == approx({"c": 0.5})
+
+
+@pytest.mark.parametrize("reformulation", ["gdp.bigm", "gdp.hull"])
+def test_a_disjunct_counts_after_its_reformulation(reformulation):
+    m = plan()
+    m.x.bounds = 0, 10
+    m.d = Disjunction(expr=[[T(1, 2, 7) * m.x <= 6], [m.p * m.x <= 1]])
+    m.most = pyo.Objective(expr=-m.x)
+    for name in ("fuzzyfrac.rank", reformulation):
+        pyo.TransformationFactory(name).apply_to(m)
+    pyo.SolverFactory("highs").solve(m)
+    assert list(risk(m).possibility.values()) == approx([0.8])
