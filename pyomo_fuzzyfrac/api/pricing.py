@@ -35,7 +35,7 @@ class Prices:
 
     #: Those that are not zero, the largest in size first.
     by_name: dict[str, float] = field(default_factory=dict)
-    #: What the `dual` and the `rc` Suffix get.
+    #: What the `dual` and the `rc` Suffix get, which is nothing in a model with integers.
     by_row: list[tuple[Any, float]] = field(default_factory=list)
     by_variable: list[tuple[Any, float]] = field(default_factory=list)
     #: What the message must say about them.
@@ -47,6 +47,9 @@ def priced(
 ) -> Prices:
     """The prices of the outcome's plan, or a note on why it has none."""
     x, backend = outcome.x, call.backend
+    has_integers = formulation.problem.region.has_integers
+    if has_integers and not call.wants_prices:
+        return Prices(note="With integers the Suffixes stay empty. Use prices=True instead.")
     if x is None or outcome.status is not Status.optimal:
         return _none("the plan is not proven optimal")
     if run.measure is None:
@@ -77,11 +80,10 @@ def priced(
                 bounds = [*_unscaled(step.inverse, bounds, by_row)]
     named = [(row.name, rate) for row, rate in by_row.items() if rate and _is_own(row)]
     named += [(f"{each.name}.{end}", rate) for each, end, rate in bounds if _is_own(each)]
-    has_integers = formulation.problem.region.has_integers
     return Prices(
         dict(sorted(named, key=lambda pair: -abs(pair[1]))),
-        list(by_row.items()),
-        list(zip(variables, (rates.lower + rates.upper + 0.0).tolist())),
+        [] if has_integers else list(by_row.items()),
+        [] if has_integers else list(zip(variables, (rates.lower + rates.upper + 0.0).tolist())),
         sentences(
             "The prices hold the integers at the plan." * has_integers,
             "The prices are approximate, as the plan is only near the optimum." * rates.is_rough,

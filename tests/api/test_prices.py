@@ -270,3 +270,20 @@ def test_a_transformation_of_goals_says_that_soft_constraints_are_left_out(name)
     pyo.TransformationFactory(f"fuzzyfrac.{name}").apply_to(m)
     result = ff.solve(m, prices=True)
     assert "leave out the soft constraints" in result.message and set(result.prices) <= {"room"}
+
+
+def test_a_suffix_stays_empty_with_integers_and_the_message_says_so():
+    m = workshop()
+    m.x.domain, m.dual = pyo.Integers, pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    assert "prices=True" in ff.solve(m).message and len(m.dual) == 0
+
+
+def test_a_shape_that_jumps_at_the_plan_has_no_prices():
+    class Leap(ff.Membership):
+        def __call__(self, progress):
+            return progress / 2 + (progress >= 0.4) / 2
+
+    m = workshop()
+    m.a.membership = Leap()
+    result = ff.solve(m, prices=True)
+    assert result.prices == {} and "jumps" in result.message
