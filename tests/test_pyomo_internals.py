@@ -49,6 +49,7 @@ PRIVATE = [
     (lambda: model().z, "_init_sense", "the sense, before the options"),
     (lambda: model().z.expr, "_apply_operation", "evaluating a node without recursion"),
     (lambda: model().z.expr, TERMS, "a literal's place in a sum that was extended"),
+    (lambda: pyo.ComponentUID("x[1]"), "_cids", "the index in a name, for an old result's frame"),
     (stored_solution, "_cuid", "a solution by names"),
     (lambda: check_units, "_component_data_handlers", "FuzzyParam in the units check"),
     (lambda: pyo.SolverFactory("glpk"), "_options_string_to_dict _capabilities", "an OptSolver"),

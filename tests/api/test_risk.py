@@ -212,3 +212,13 @@ def test_a_disjunct_counts_after_its_reformulation(reformulation):
         pyo.TransformationFactory(name).apply_to(m)
     pyo.SolverFactory("highs").solve(m)
     assert list(risk(m).possibility.values()) == approx([0.8])
+
+
+def test_a_printed_result_names_what_can_break():
+    """The plan is 20 kg at the typical content 5, and a content under 5 has possibility 0.75."""
+    m = pyo.ConcreteModel()
+    m.kg, m.content = pyo.Var(bounds=(0, 100)), ff.FuzzyParam(initialize=(2, 6, 6))
+    m.protein = pyo.Constraint(expr=m.content * m.kg >= 100)
+    m.store, m.cost = pyo.Constraint(expr=m.content * m.kg <= 500), pyo.Objective(expr=m.kg)
+    printed = str(ff.solve(m))
+    assert "protein (0.75)" in printed and "store" not in printed
