@@ -9,6 +9,7 @@ from benchmarks import (
     growth,
     real_shapes,
     releases,
+    risks,
     same_answer,
     searches,
     speed,
@@ -16,7 +17,7 @@ from benchmarks import (
     wrong_answers,
 )
 
-MODULES = real_shapes, searches, sweeps, speed, growth, releases, wrong_answers, same_answer
+MODULES = real_shapes, searches, sweeps, risks, speed, growth, releases, wrong_answers, same_answer
 JOBS = {name: job for module in MODULES for name, job in module.JOBS.items()}
 
 

@@ -1,6 +1,7 @@
 """Counts wrong answers on random ratios, against enumeration in exact arithmetic."""
 
 import logging
+import os
 import random
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
@@ -61,8 +62,9 @@ def run_mixed(seed):
 def mixed_units():
     """Every route on every solver, over goals that each have a unit of their own."""
     tally = {route: Counter() for route in judging.ROUTES}
+    seeds = range(*map(int, os.environ.get("FUZZYFRAC_SEEDS", "0:680").split(":")))
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
-        for seed, judged in enumerate(pool.map(run_mixed, range(max(MODELS.values())))):
+        for seed, judged in zip(seeds, pool.map(run_mixed, seeds)):
             for (route, solver), (verdict, why) in judged.items():
                 tally[route][verdict] += 1
                 if verdict != "right":
