@@ -65,6 +65,7 @@ def priced(
         return _none(f"the solver '{backend.name}' could not find them precisely")
     except (Stopped, KeyboardInterrupt) as stop:
         is_limit = isinstance(stop, Stopped) and not backend.is_interrupted
+        call.is_interrupted |= not is_limit
         return _none("a limit was reached first" if is_limit else "Ctrl-C came first")
 
     variables = formulation.own_variables
