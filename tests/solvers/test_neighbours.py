@@ -42,6 +42,25 @@ def test_a_forked_worker_keeps_its_garbage_collector(glpk):
         assert pool.submit(gc.isenabled).result()
 
 
+def knapsack_value(**options):
+    """Twenty items that are worth their weight, of which the even ones fill the sack."""
+    weights = random.Random(1).sample(range(1000, 9000), 20)
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(20), domain=pyo.Binary)
+    m.worth = pyo.Objective(expr=sum(w * m.x[i] for i, w in enumerate(weights)), sense=pyo.maximize)
+    m.sack = pyo.Constraint(expr=m.worth.expr <= sum(weights[::2]))
+    return ff.solve(m, options=options).value / sum(weights[::2])
+
+
+@pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_a_worker_that_is_forked_after_highs_has_started_threads():
+    assert knapsack_value(threads=2) == approx(1)
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(knapsack_value).get(30) == approx(1)
+    assert knapsack_value() == approx(1)
+
+
 @pytest.mark.parametrize(
     ("name", "option"),
     [

@@ -9,6 +9,7 @@ from typing import Any
 from pyomo.contrib.appsi import base as appsi
 
 from pyomo_fuzzyfrac.solvers.families.base import Family, Options, Request
+from pyomo_fuzzyfrac.solvers.families.highs_threads import release_threads
 from pyomo_fuzzyfrac.tolerances import NOISE
 
 _SIMPLEX = {"solver": "simplex", "simplex_strategy": 1, "simplex_dual_edge_weight_strategy": -1}
@@ -92,10 +93,8 @@ class Highs(Family):
         return {"log_to_console": False} if options.get("log_file") else self.silence
 
     def allow(self, options: Options) -> None:
-        if "threads" in options:  # It has one pool of threads per process.
-            import highspy
-
-            highspy.Highs.resetGlobalScheduler(True)
+        if "threads" in options:  # A pool keeps the size that it started with.
+            release_threads()
 
     def time_limit(self, plugin: Any, seconds: float, request: Request) -> float:
         # It holds an LP's limit against its time over all solves of the model.
