@@ -81,11 +81,19 @@ def target_of(model: Any, key: Any) -> Target | None:
                 return Target(key, goal, option)
             known = f"Use one of {', '.join(options)}" if options else _NO_OPTIONS
             raise ModelError(f"A case sets '{key}', and '{owner}' has no such option. {known}.")
-    holder = found.parent_component() if found is not None else _find(model, str(key).split("[")[0])
+    stem = str(key).rpartition("[")[0]
+    holder = found.parent_component() if found is not None else _find(model, stem)
     if isinstance(holder, pyo.Param) and not holder.mutable:
         raise ModelError(f"A case sets '{key}', which is not mutable. Declare it mutable=True.")
     if found is not None and isinstance(holder, pyo.Param):
         return Target(key, found, "value")
+    if isinstance(holder, pyo.Param):
+        raise ModelError(f"A case sets '{key}', and '{stem}' has no such index. Correct it.")
+    if holder is not None and holder.ctype is pyo.Var:
+        raise ModelError(
+            f"A case sets '{key}', which is a variable and no mutable Param. To fix or limit it, "
+            "give it bounds that are mutable Params, and set those."
+        )
     names = [each.name for each in model.component_objects((pyo.Param, FuzzyParam))]
     near = get_close_matches(str(key), [*names, *ARGUMENTS], 1)
     raise ModelError(
@@ -125,6 +133,11 @@ def applied(changes: Iterable[tuple[Target, Any]]) -> Iterator[None]:
 def _set(entry: Any, target: Target, value: Any) -> None:
     if isinstance(value, float) and value != value:
         raise ModelError(f"The case has no value for '{target.key}'. Fill in its empty cell.")
+    if not target.is_option and entry.ctype is pyo.Param and isinstance(value, tuple | list):
+        raise ModelError(
+            f"The case sets '{target.key}' to {value!r}. Give a Param one number, or declare it "
+            "as a FuzzyParam."
+        )
     try:
         setattr(entry, target.attribute, value)
     except (ValueError, TypeError) as error:

@@ -74,9 +74,10 @@ def test_each_case_starts_from_the_model():
         ([{"room.tolerance": 1}], "Only a FuzzyObjective"),
         ([{"fixed": 1}], "mutable=True"),
         ([{"fixeds[0]": 1}], "mutable=True"),
-        ([{"each[7]": 1}], r"each\[7\]"),
+        ([{"each[7]": 1}], "'each' has no such index"),
         ([{"each": {7: 1}}], "7, which is not an index"),
-        ([{"x": 1}], "no mutable Param"),
+        ([{"x": 1}], "is a variable"),
+        ([{"room": 1}], "no mutable Param"),
         ([{"method": "best"}], "Unknown method"),
         ([{"coefficients": 3}], "coefficients has 3"),
         ({"size": [1, 2]}, "not a dict of changes"),
@@ -89,6 +90,12 @@ def test_an_unknown_name_is_refused_before_any_solve(cases, words):
     m.each = pyo.Param([0], mutable=True, default=1)
     with pytest.raises(ff.ModelError, match=words):
         ff.sweep(m, cases, solver="no such solver")
+
+
+@pytest.mark.parametrize("rough", [(1, 2, 3), ff.Triangular(1, 2, 3)])
+def test_a_fuzzy_number_for_a_stock_param(rough):
+    found = ff.sweep(workshop(), [{"size": rough}, {}])
+    assert "FuzzyParam" in found[0].message and found[1].value == approx(0.4)
 
 
 def test_the_rows_of_a_frame_with_one_reading_and_one_solve_each(monkeypatch):
