@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -12,9 +13,12 @@ import pyomo.environ as pyo
 
 from pyomo_fuzzyfrac.components.param import FuzzyParam
 from pyomo_fuzzyfrac.errors import ModelError
+from pyomo_fuzzyfrac.fuzzy.numbers import is_number
+from pyomo_fuzzyfrac.reporting.sweep import Entries
 
 #: The arguments of `solve` that a case may set.
 ARGUMENTS = "method", "coefficients"
+_MOST_ENTRIES_SHOWN = 3
 _FORMS = "Give a list of dicts, a dict of them by label, or a frame with a row for each case."
 
 
@@ -104,6 +108,36 @@ def target_of(model: Any, key: Any) -> Target | None:
 
 
 _NO_OPTIONS = "Only a FuzzyObjective or a FuzzyConstraint has options"
+
+
+def settings(model: Any, cases: Mapping[Any, Mapping[str, Any]]) -> dict[Any, dict[str, Any]]:
+    """What each case sets, as the cells of a table, with one column however a key is spelled."""
+    targets = {key: target_of(model, key) for key in {k for case in cases.values() for k in case}}
+    indices: dict[str, set[Any]] = defaultdict(set)
+    for case in cases.values():
+        for key, given in case.items():
+            if isinstance(given, Mapping):
+                indices[key].update(given)
+
+    def cells(key: str, given: Any) -> dict[str, Any]:
+        if (target := targets[key]) is None:
+            return {key: _cell(given)}
+        parts = [(target.component, given)]
+        if isinstance(given, Mapping) and len(indices[key]) <= _MOST_ENTRIES_SHOWN:
+            parts = target.entries(given)
+        elif isinstance(given, Mapping):
+            parts = [(target.component, Entries(len(given), hash(repr(given))))]
+        option = f".{target.attribute}" * target.is_option
+        return {part.getname(True, relative_to=model) + option: _cell(v) for part, v in parts}
+
+    return {
+        label: {name: cell for item in case.items() for name, cell in cells(*item).items()}
+        for label, case in cases.items()
+    }
+
+
+def _cell(value: Any) -> Any:
+    return value if value is None or is_number(value) or isinstance(value, Entries) else str(value)
 
 
 def _find(model: Any, name: Any) -> Any:

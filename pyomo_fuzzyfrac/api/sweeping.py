@@ -10,7 +10,7 @@ from typing import Any
 from pyomo.core import Objective
 
 from pyomo_fuzzyfrac.api.call import Call
-from pyomo_fuzzyfrac.api.cases import labelled, target_of
+from pyomo_fuzzyfrac.api.cases import labelled, settings, target_of
 from pyomo_fuzzyfrac.api.held_ranges import checked_ranges
 from pyomo_fuzzyfrac.api.loading import Loader
 from pyomo_fuzzyfrac.api.series import Series, copy_of
@@ -68,6 +68,7 @@ def sweep(
         copy_of(model), {"method": method, "coefficients": coefficients}, ranges, prices, warmstart
     )
     _refuse_unknown_names(series, by_label)
+    shown = settings(series.model, by_label)
     tasks, backend = list(by_label.values()), call.backend
     results: dict[int, Result] = {}
     reason, loaders = "", _Loaders(model)
@@ -84,7 +85,7 @@ def sweep(
     left_out = Result(Status.stopped, message=reason)
     return Sweep(
         {key: results.get(place, left_out) for place, key in enumerate(by_label)},
-        {key: Sweep.single_valued(case) for key, case in by_label.items()},
+        shown,
     )
 
 

@@ -21,7 +21,19 @@ from pyomo_fuzzyfrac.reporting.plots import (
 from pyomo_fuzzyfrac.reporting.result import Result
 from pyomo_fuzzyfrac.reporting.tables import Report, Table, counted
 
-_MOST_PANELS, _MOST_LABELS = 12, 30
+_MOST_PANELS, _MOST_LABELS, _MOST_REASONS = 12, 30, 3
+
+
+@dataclass(frozen=True)
+class Entries:
+    """Stands for a dict by index that is too long for a column each."""
+
+    count: int
+    #: Tells whether two cases gave the same dict.
+    digest: int
+
+    def __str__(self) -> str:
+        return "1 entry" if self.count == 1 else f"{self.count:,} entries"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -29,17 +41,8 @@ class Sweep(Report, Mapping[Any, Result]):
     """The Result of each case, by label. It pickles without the model."""
 
     _results: dict[Any, Result]
-    #: What each case set to a single value.
+    #: What each case set: numbers, text or Entries.
     _settings: dict[Any, dict[str, Any]]
-
-    @staticmethod
-    def single_valued(case: Mapping[str, Any]) -> dict[str, Any]:
-        """The keys of a case that fit into a cell. What is no number is given as text."""
-        return {
-            key: value if value is None or is_number(value) else str(value)
-            for key, value in case.items()
-            if key == "coefficients" or not isinstance(value, Mapping)
-        }
 
     def __getitem__(self, label: Any) -> Result:
         return self._results[label]
@@ -63,7 +66,8 @@ class Sweep(Report, Mapping[Any, Result]):
         for label, result in self.items():
             settings, objectives = self._settings[label], result.objectives
             ending = str(result.status), result.value
-            rows.append([label, *map(settings.get, keys), *ending, *map(objectives.get, names)])
+            cells = (str(c) if isinstance(c, Entries) else c for c in map(settings.get, keys))
+            rows.append([label, *cells, *ending, *map(objectives.get, names)])
         own = ["status", "value"]
         keys, names = (
             [f"{name} ({kind})" if name in own else name for name in group]
@@ -86,7 +90,7 @@ class Sweep(Report, Mapping[Any, Result]):
         """The one key that varies with its values, or else the labels of the cases."""
         columns = {key: [case.get(key) for case in self._settings.values()] for key in self._keys}
         varying = [(key, values) for key, values in columns.items() if len(set(values)) > 1]
-        if len(varying) == 1 and None not in varying[0][1]:
+        if len(varying) == 1 and not any(isinstance(v, Entries | None) for v in varying[0][1]):
             return varying[0]
         return "case", list(self)
 

@@ -239,6 +239,25 @@ def test_the_plot_takes_the_one_thing_that_varies(cases, axis, places):
     pyplot.close(figure)
 
 
+def test_entries_have_one_column_however_they_are_given():
+    m = workshop()
+    m.c = pyo.Param(["n", "s"], [1, 2], mutable=True, default=1)
+    frame = ff.sweep(m, [{"c[n,1]": 2}, {"c['n', 1]": 3}, {"c": {("n", 1): 4}}]).to_frame()
+    assert frame.iloc[:, :2].to_dict("list") == {"c[n,1]": [2, 3, 4], "status": ["optimal"] * 3}
+
+
+@pytest.mark.parametrize(("costs", "axis"), [((5, 5), "size"), ((5, 6), "case")])
+def test_a_long_dict_is_counted_and_may_be_what_varies(costs, axis):
+    m = workshop()
+    m.c = pyo.Param(range(4), mutable=True, default=1)
+    cases = [{"size": k + 1, "c": dict.fromkeys(range(4), c)} for k, c in enumerate(costs)]
+    found = ff.sweep(m, cases)
+    assert list(found.to_frame()["c"]) == ["4 entries"] * 2
+    figure = found.plot().figure
+    assert figure.axes[1].get_xlabel() == axis
+    pyplot.close(figure)
+
+
 def test_a_frame_keeps_the_index_of_a_variable():
     m = pyo.ConcreteModel()
     m.x = pyo.Var(["Jo, Jr.", "Lu"], [1, 2], domain=pyo.Binary)
