@@ -82,9 +82,22 @@ class Sweep(Report, Mapping[Any, Result]):
     def _parts(self) -> list[str | Table]:
         endings = Counter(str(result.status) for result in self.values())
         counts = ", ".join(f"{count:,} {status}" for status, count in endings.items())
-        failed = ((label, r) for label, r in self.items() if r.value is None and r.message)
-        reasons = [f"Case {label!r}: {result.message}" for label, result in failed][:1]
+        reasons = self._reasons()
         return [counted(len(self), "case") + f": {counts}" * bool(counts), self._table(), *reasons]
+
+    def _reasons(self) -> list[str]:
+        """Why cases have no plan. Those with one reason share a line."""
+        labels: dict[str, list[Any]] = {}
+        for label, result in self.items():
+            if result.value is None and result.message:
+                labels.setdefault(result.message, []).append(label)
+        lines = [
+            f"Case {first!r}" + f" and {len(rest):,} more" * bool(rest) + f": {message}"
+            for message, (first, *rest) in labels.items()
+        ]
+        if len(lines) > _MOST_REASONS:
+            lines[_MOST_REASONS:] = ["Each other case without a plan says why in its message."]
+        return lines
 
     def _varying(self) -> tuple[str, list[Any]]:
         """The one key that varies with its values, or else the labels of the cases."""

@@ -258,6 +258,11 @@ def test_a_long_dict_is_counted_and_may_be_what_varies(costs, axis):
     pyplot.close(figure)
 
 
+def test_each_reason_for_no_plan_is_printed_once():
+    text = str(ff.sweep(workshop(), [{"size": -1}, {"size": math.nan}, {"size": -2}, {}]))
+    assert "Case 0 and 1 more: No point meets" in text and "Case 1: The case has no value" in text
+
+
 def test_a_frame_keeps_the_index_of_a_variable():
     m = pyo.ConcreteModel()
     m.x = pyo.Var(["Jo, Jr.", "Lu"], [1, 2], domain=pyo.Binary)
