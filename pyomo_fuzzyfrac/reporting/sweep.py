@@ -19,7 +19,7 @@ from pyomo_fuzzyfrac.reporting.plots import (
     wrapped,
 )
 from pyomo_fuzzyfrac.reporting.result import Result
-from pyomo_fuzzyfrac.reporting.tables import Report, Table, counted
+from pyomo_fuzzyfrac.reporting.tables import Report, Table, counted, optional_import
 
 _MOST_PANELS, _MOST_LABELS, _MOST_REASONS = 12, 30, 3
 
@@ -75,9 +75,19 @@ class Sweep(Report, Mapping[Any, Result]):
         )
         return Table(["case", *keys, *own, *names], rows)
 
-    def to_frame(self) -> Any:
-        """A pandas frame with a row for each case: what it set, how it ended, its objectives."""
-        return self._table().frame()
+    def to_frame(self, variables: Any = False) -> Any:
+        """A pandas frame with a row for each case: what it set, how it ended, its objectives.
+
+        With `variables`, as in `Result.to_frame`, it has the plans one below the other, by case.
+        """
+        if variables is False or variables is None:
+            return self._table().frame()
+        plans = {k: r.to_frame(variables) for k, r in self.items() if r._point is not None}
+        if not plans:
+            raise ModelError("No case has a plan. Print the sweep to see why.")
+        is_flat = not any(isinstance(label, tuple) for label in plans)
+        pandas = optional_import("pandas", "pandas")
+        return pandas.concat(plans.values(), keys=list(plans), names=["case"] if is_flat else None)
 
     def _parts(self) -> list[str | Table]:
         endings = Counter(str(result.status) for result in self.values())

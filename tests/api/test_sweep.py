@@ -263,6 +263,15 @@ def test_each_reason_for_no_plan_is_printed_once():
     assert "Case 0 and 1 more: No point meets" in text and "Case 1: The case has no value" in text
 
 
+def test_the_plans_of_all_cases_in_one_frame():
+    found = ff.sweep(workshop(), {"small": {"size": 6}, "none": {"size": -1}, "today": {}})
+    table = found.to_frame(variables=True)["value"].unstack("case")
+    assert table.to_dict("list") == {"small": approx([2, 4]), "today": approx([4, 8])}
+    assert found.to_frame(variables="y")["value"]["today", "y"] == approx(8)
+    pairs = ff.sweep(workshop(), {("size", 6): {"size": 6}}).to_frame(variables="x")
+    assert pairs["value"]["size", 6, "x"] == approx(2)
+
+
 def test_a_frame_keeps_the_index_of_a_variable():
     m = pyo.ConcreteModel()
     m.x = pyo.Var(["Jo, Jr.", "Lu"], [1, 2], domain=pyo.Binary)
