@@ -6,14 +6,18 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
+from contextlib import ExitStack
 from pathlib import Path
 
 import pyomo.environ as pyo
 
 import pyomo_fuzzyfrac as ff
 from benchmarks import plants, workload
-from benchmarks.timing import median_time
 from tests.releases.check import RELEASES, ROOT, unpack
+
+#: The quickest of these counts, since other work on a machine only ever adds time.
+ROUNDS = 5
 
 
 def energy(*objectives):
@@ -41,26 +45,36 @@ TASKS = {
 }
 
 
-def measured(package_folder):
-    """Each task's seconds and answer, in a process that has the package of this folder."""
+def measured(package_folder, task):
+    """The seconds and the answer of one run, in a process that has the package of this folder."""
     places = {"PYTHONPATH": os.pathsep.join([str(package_folder), str(ROOT)])}
-    command = [sys.executable, "-m", "benchmarks.releases"]
+    command = [sys.executable, "-m", "benchmarks.releases", task]
     return json.loads(subprocess.check_output(command, cwd=package_folder, env=os.environ | places))
 
 
+def beside(folders, task):
+    """The packages take turns, so that a slow minute of the machine hits them alike."""
+    rounds = [[measured(folder, task) for folder in (ROOT, *folders)] for _ in range(ROUNDS)]
+    present, *released = (min(runs) for runs in zip(*rounds))
+    shares = (f"{present[0] / then:.2f} of {name}" for name, (then, _) in zip(RELEASES, released))
+    print(f"  {task:<22}{present[0]:6.2f} s, {', '.join(shares)}", flush=True)
+    return all(math.isclose(present[1], known, rel_tol=1e-5) for _, known in released)
+
+
 def releases():
-    present, agree = measured(ROOT), True
-    for commit in RELEASES:
-        with tempfile.TemporaryDirectory() as folder:
-            released = measured(unpack(commit, Path(folder)))
-        for task, (seconds, answer) in present.items():
-            then, known = released[task]
-            print(f"  {task:<22}{seconds:6.2f} s, {seconds / then:.2f} of {commit}", flush=True)
-            agree &= math.isclose(answer, known, rel_tol=1e-5)
-    return agree
+    with ExitStack() as stack:
+        folders = [
+            unpack(commit, Path(stack.enter_context(tempfile.TemporaryDirectory())))
+            for commit in RELEASES
+        ]
+        agreements = [beside(folders, task) for task in TASKS]
+    return all(agreements)
 
 
 JOBS = {"releases": releases}
 
 if __name__ == "__main__":
-    print(json.dumps({task: median_time(*parts) for task, parts in TASKS.items()}))
+    build, solve = TASKS[sys.argv[1]]
+    model, start = build(), time.perf_counter()
+    answer = solve(model)
+    print(json.dumps([time.perf_counter() - start, answer]))
