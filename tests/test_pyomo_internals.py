@@ -58,6 +58,11 @@ PRIVATE = [
     (lambda: after_a_solve("glpk")[0], "_log", "whether GLPK's time ran out"),
     (lambda: after_a_solve("highs")[0], "_solver_model", "HiGHS's clock, and Ctrl-C"),
     (lambda: after_a_solve("appsi_highs")[0], "_pyomo_var_to_solver_var_map", "a withheld point"),
+    (
+        lambda: after_a_solve("highs")[0],
+        "_solution_handler _pyomo_var_to_solver_var_map _pyomo_con_to_solver_con_map",
+        "a point and its duals, straight from HiGHS",
+    ),
     (lambda: after_a_solve("appsi_cbc")[0], "_primal_sol", "the point of a solve that is cut off"),
     (lambda: after_a_solve("appsi_cplex")[0], "_cplex_model", "telling Ctrl-C from an error"),
     (lambda: pyo.SolverFactory(usable("gurobi_direct")), "_manage_env", "a twin's licence"),

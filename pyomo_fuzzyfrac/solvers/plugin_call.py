@@ -17,8 +17,7 @@ import pyomo.environ as pyo
 from pyomo.common.errors import ApplicationError
 from pyomo.common.tee import capture_output
 from pyomo.common.tempfiles import TempfileManager
-from pyomo.contrib.solver.common.base import SolverBase
-from pyomo.contrib.solver.common.util import NoDualsError, NoFeasibleSolutionError
+from pyomo.contrib.solver.common.util import NoDualsError
 from pyomo.opt import SolverResults
 
 from pyomo_fuzzyfrac.errors import SolverError
@@ -40,7 +39,7 @@ logger = logging.getLogger(__name__)
 class Plugin:
     """One plugin for one model, so that a persistent plugin re-solves warm."""
 
-    def __init__(self, backend: Backend, prefers_loading: bool = False) -> None:
+    def __init__(self, backend: Backend) -> None:
         self._backend, self._owned = backend, backend.owns_plugin
         self._attempt = 0
         self._plugin = backend.plugin()
@@ -48,14 +47,8 @@ class Plugin:
         self._options, self._own_limit = backend.settings(self.family)
         with turn():
             self.family.allow(self._options)
-        self._loads = (
-            prefers_loading
-            and self.family.loads_faster
-            and isinstance(self._plugin, SolverBase)
-            and self._owned
-        )
-        #: Whether the last point is in the model's variables, and not in the results.
-        self.has_loaded = False
+        if self._owned:
+            self.family.withhold(self._plugin)
 
     def solve(self, model: Any, request: Request, attempt: int) -> tuple[Verdict, Any]:
         """Solve a minimisation model. A later attempt uses other settings."""
@@ -110,10 +103,15 @@ class Plugin:
         """Have the model loaded anew at the next solve."""
         if self._owned:
             self._plugin = self._backend.plugin()
+            self.family.withhold(self._plugin)
 
     def withheld_point(self) -> dict[int, float] | None:
         """The last point by variable id, if the plugin has one that its results leave out."""
         return self.family.withheld_point(self._plugin)
+
+    def withheld_duals(self) -> dict[int, float]:
+        """The duals of that point, by constraint id."""
+        return self.family.withheld_duals(self._plugin)
 
     def _failure(self, what: str) -> SolverError:
         return SolverError(
@@ -127,7 +125,7 @@ class Plugin:
         options |= {} if backend.tee else family.quiet(self._options) or {}
         options |= self._options
         options |= family.gap(request.gap) if request.is_mip else {}
-        arguments: dict[str, Any] = {"load_solutions": self._loads, "tee": backend.tee}
+        arguments: dict[str, Any] = {"load_solutions": False, "tee": backend.tee}
         if math.isfinite(seconds):
             limit = family.time_limit(self._plugin, seconds, request)
             if family.takes_timelimit:
@@ -153,16 +151,7 @@ class Plugin:
             prepare(plugin, model, self._owned)
             arguments = self._arguments(request, seconds)
             interrupts = stack.enter_context(_ctrl_c_noted(plugin, family))
-            try:
-                self.has_loaded = self._loads
-                results = plugin.solve(model, **arguments)
-            except NoFeasibleSolutionError:
-                if interrupts or not self._loads:
-                    raise
-                # The plugin raises if it has no point to load. A call without loading says why.
-                self.has_loaded = False
-                self._backend.solves += 1
-                results = plugin.solve(model, **{**arguments, "load_solutions": False})
+            results = plugin.solve(model, **arguments)
         self._backend.is_interrupted |= bool(interrupts)
         return results
 

@@ -37,9 +37,6 @@ from pyomo_fuzzyfrac.tolerances import (
 #: What loading a model costs besides its entries, as a count of entries.
 _LOADING_COST = 1_000
 
-#: From this many variables, handing over an LP's point takes longer than a warm solve.
-_MANY_VARIABLES = 500
-
 
 @dataclass(frozen=True, eq=False)
 class RawSolution:
@@ -68,8 +65,7 @@ class SolverModel:
     def __init__(self, region: Polyhedron, backend: Backend, priced: Sequence[Form] = ()) -> None:
         """The columns of `priced` are those that later objectives are expected to have."""
         self.region = region
-        self._is_large_lp = region.size >= _MANY_VARIABLES and not region.has_integers
-        self.plugin = Plugin(backend, prefers_loading=self._is_large_lp)
+        self.plugin = Plugin(backend)
         self._matrix = _shown_rows(region)
         self._divisors = row_divisors(self._matrix, region.scale)
         self._held: dict[bytes, Any] = {}
@@ -198,10 +194,6 @@ class SolverModel:
             values = (start[: self.region.size] / self.region.scale).tolist()
             for variable, value in zip_longest(variables, values):
                 variable.set_value(value, skip_validation=True)
-        elif self._is_large_lp:
-            # To see which ones the plugin loads. `stale` cannot tell: any thread may change it.
-            for variable in variables:
-                variable._value = None
         wants_duals = query.with_duals and self.plugin.family.has_duals and not space.has_integers
         model.dual.direction = pyo.Suffix.IMPORT if wants_duals else pyo.Suffix.LOCAL
         request = replace(
@@ -276,18 +268,16 @@ class SolverModel:
         model.solutions.symbol_map.clear()
         if verdict not in (Verdict.OPTIMAL, Verdict.LIMIT):
             return None, {}
-        if self.plugin.has_loaded:
-            duals = {id(row): dual for row, dual in model.dual.items()}
-            model.dual.clear()
-            return np.array([v._value or 0.0 for v in variables]), duals
         if not results.solution:
-            held = self.plugin.withheld_point()
-            return np.array([held.get(id(v), 0.0) for v in variables]) if held else None, {}
+            if not (held := self.plugin.withheld_point()):
+                return None, {}
+            x = np.array([held.get(id(v), 0.0) for v in variables])
+            return x, self.plugin.withheld_duals() if model.dual.import_enabled() else {}
         # Some plugins leave their symbols with the model, and the others with the results.
         symbols = left_behind.get(results._smap_id) or results._smap
         solution, known = results.solution(0), {**symbols.bySymbol, **symbols.aliases}
         values = {id(known.get(name)): entry["Value"] for name, entry in solution.variable.items()}
-        duals = defaultdict(float)
+        duals: dict[int, float] = defaultdict(float)
         for name, entry in solution.constraint.items():
             duals[id(known.get(name))] += entry.get("Dual", 0.0)
         return np.array([values.get(id(v), 0.0) for v in variables], dtype=float), duals

@@ -92,8 +92,6 @@ class Family:
     #: Whether its plugin keeps the basis while only mutable numbers change.
     keeps_basis: ClassVar[bool] = False
     has_duals: ClassVar[bool] = True
-    #: Whether its plugin loads a point into a model much faster than it returns one.
-    loads_faster: ClassVar[bool] = False
 
     def how_to_get(self, plugin: str) -> str:
         """What to do about a plugin that is not available."""
@@ -157,9 +155,16 @@ class Family:
             return Verdict.LIMIT
         return _VERDICTS.get(condition)
 
+    def withhold(self, plugin: Any) -> None:
+        """Have a plugin of our own leave its answers out of its results, where that saves time."""
+
     def withheld_point(self, plugin: Any) -> dict[int, float] | None:
-        """The point of a solve that was cut off, by variable id, if the results leave it out."""
+        """The last point by variable id, if there is one that the results leave out."""
         return None
+
+    def withheld_duals(self, plugin: Any) -> dict[int, float]:
+        """The duals of that point, by constraint id."""
+        return {}
 
     def cancel(self, plugin: Any) -> bool:
         """At Ctrl-C, ask the running solve to stop and hand over its point. False if it cannot."""

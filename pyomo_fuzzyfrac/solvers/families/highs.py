@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from pyomo.contrib.appsi import base as appsi
+from pyomo.contrib.solver.common.base import SolverBase
 
 from pyomo_fuzzyfrac.solvers.families.base import Family, Options, Request
 from pyomo_fuzzyfrac.solvers.families.highs_threads import release_threads
@@ -39,6 +40,12 @@ def _kind(request: Request) -> str:
     return "nearby costs" if is_near else "distant costs"
 
 
+def _is_feasible(plugin: Any) -> bool:
+    import highspy
+
+    return plugin._solver_model.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
+
+
 class Highs(Family):
     """Its plugins are persistent, and re-solve warm."""
 
@@ -56,12 +63,13 @@ class Highs(Family):
     value_options = "objective_(bound|target)"
     time_options = ("time_limit",)
     precision = NOISE
-    loads_faster = keeps_basis = True
+    keeps_basis = True
 
     def __init__(self) -> None:
         #: The time of the first solve, and of each algorithm's last solve after a kind of change.
         self._cold: float | None = None
         self._seconds: dict[str, dict[str, float]] = defaultdict(dict)
+        self._has_point = False
 
     def attempts(self, request: Request) -> Sequence[Options]:
         if request.is_mip:
@@ -101,16 +109,28 @@ class Highs(Family):
         loaded = plugin._solver_model
         return seconds if request.is_mip or loaded is None else seconds + loaded.getRunTime()
 
+    def withhold(self, plugin: Any) -> None:
+        # Naming each variable in the results takes ten times as long as a warm solve.
+        if isinstance(plugin, SolverBase):
+            plugin._solution_handler = self._note_point
+
+    def _note_point(self, loads: bool, model: Any, results: Any, legacy: Any, solution: Any) -> Any:
+        self._has_point = results.incumbent_objective is not None
+        return legacy
+
     def withheld_point(self, plugin: Any) -> dict[int, float] | None:
         # In Pyomo 6.9.2, appsi_highs does not know the status of a node limit, and drops the point.
-        if not isinstance(plugin, appsi.Solver):
-            return None
-        import highspy
-
-        if plugin._solver_model.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
+        if not (_is_feasible(plugin) if isinstance(plugin, appsi.Solver) else self._has_point):
             return None
         values = plugin._solver_model.getSolution().col_value
         return {key: values[column] for key, column in plugin._pyomo_var_to_solver_var_map.items()}
+
+    def withheld_duals(self, plugin: Any) -> dict[int, float]:
+        solution = plugin._solver_model.getSolution()
+        if not solution.dual_valid:
+            return {}
+        duals = solution.row_dual
+        return {id(row): duals[k] for row, k in plugin._pyomo_con_to_solver_con_map.items()}
 
     def cancel(self, plugin: Any) -> bool:
         # It would turn a KeyboardInterrupt into an error status.
