@@ -96,7 +96,9 @@ class Costs:
         self._wasted = self._wasted + count if is_same else 0
         if self._wasted > max(2 * self._entries, _NEGLIGIBLE):
             # Resending unchanged costs has taken as long as a cold start, so make them constants.
-            self._mutable = {k: self._mutable[k] for k in map(id, helpers) if k in self._mutable}
+            for key in self._mutable.keys() - no_helpers.keys():
+                # A plugin goes through all of the model's Params at each solve.
+                del self._model.number._data[id(self._mutable.pop(key)[0])]
         elif self._expected and by_id.keys() - self._mutable.keys():
             expected = np.unique(np.concatenate(self._expected)).tolist()
             wanted = [*map(variables.__getitem__, expected), *priced, *helpers]
