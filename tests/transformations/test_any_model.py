@@ -235,9 +235,13 @@ def test_hull_takes_a_fuzzy_side_and_says_what_a_fuzzy_coefficient_needs():
     assert ff.solve(m).value == approx(2)
     m = rooms()
     m.d[1].more = pyo.Constraint(expr=m.d[1].room * m.x <= 1)
-    for model in (m, either()):
-        with pytest.raises(ff.ModelError, match=r"fuzzyfrac\.rank"):
+    for model, best in ((m, 2), (either(), 5)):
+        try:
             apply("gdp.hull", model)
+        except ff.ModelError as error:  # Newer versions of hull evaluate each body.
+            assert "fuzzyfrac.rank" in str(error)
+        else:
+            assert ff.solve(model).value == approx(best)
 
 
 def test_a_copy_stays_in_its_disjunct_and_leaves_with_reverse():
