@@ -34,7 +34,8 @@ class BigMs:
         if not isinstance(side, SwitchedRow):
             return None
         need = max(side.need(region.box), side.size(region))
-        is_lowered = side.largest > max(BIG_M * side.size(region), 100 * need)
+        # With all its other terms fixed at zero, a row gives no size to lower its M to.
+        is_lowered = need > 0 and side.largest > max(BIG_M * side.size(region), 100 * need)
         # Rounded up generously, so that modest changes of Params stay within it.
         most = 2.0 ** math.ceil(math.log2(need) + 2) if is_lowered else math.inf
         self._draft.assume(f"the big M that '{row.name}' needs", 0, most)

@@ -127,7 +127,7 @@ class Draft:
                 if (
                     is_kept
                     and isinstance(side, SwitchedRow)
-                    and side.largest > BIG_M * side.size(region)
+                    and side.largest > BIG_M * side.size(region) > 0
                 ):
                     self.warnings.append(
                         f"'{formulation.row_sources[index].name}' has a big M of "

@@ -192,6 +192,17 @@ def test_a_scaled_block_lowers_the_big_m_that_bounds_allow(solver, caplog):
         ff.solve(lp)
 
 
+def test_a_big_m_beside_nothing_but_a_zero(caplog):
+    """A capacity of nil leaves its switch no quantity to be big beside."""
+    m = pyo.ConcreteModel()
+    m.x, m.shut = pyo.Var(bounds=(1, 4)), pyo.Var(bounds=(0, 0))
+    m.on = pyo.Var(domain=pyo.Binary)
+    m.set_up = pyo.Constraint(expr=m.shut <= 1e7 * m.on)
+    m.cost = pyo.Objective(expr=(m.x + m.shut + m.on + 4) / m.x)
+    assert solve_plainly(transformed(m, "charnes_cooper"), "highs") == approx(2)
+    assert "big M" not in caplog.text
+
+
 def test_a_block_warns_of_a_big_m_that_it_keeps(caplog):
     m = suppliers(1e10)
     m.few = pyo.Objective(expr=m.x[0])
