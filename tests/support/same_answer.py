@@ -189,7 +189,7 @@ class Judge:
         try:
             self.require_best(x)
         except Wrong as error:
-            if log.getvalue():
+            if "ff.solve" in log.getvalue():
                 raise Unproven(f"{error}, after the warning: {log.getvalue()}") from error
             raise
         self.audit(x)
