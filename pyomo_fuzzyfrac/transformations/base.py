@@ -98,6 +98,7 @@ class Rewrite(Transformation):
         with PauseGC():
             draft = self._draft(self._read(model), chosen, solver)
             draft.check_big_ms()
+            draft.check_far_sides()
             draft.commit(model)
             take_note(model, draft.reading, draft.step)
         for caveat in draft.caveats:

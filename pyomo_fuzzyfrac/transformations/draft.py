@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -27,7 +28,7 @@ from pyomo_fuzzyfrac.reading.records import (
     RowRecord,
 )
 from pyomo_fuzzyfrac.solvers.backend import Backend
-from pyomo_fuzzyfrac.tolerances import BIG_M, RESOLVED, ROUNDING
+from pyomo_fuzzyfrac.tolerances import BIG_M, HORIZON, RESOLVED, ROUNDING, STRIDE
 
 
 class Draft:
@@ -135,6 +136,22 @@ class Draft:
                         "a solver's integer tolerance may let through. Lower it, or use ff.solve."
                     )
                     return
+
+    def check_far_sides(self) -> None:
+        """Warn of a range of a MILP whose far side is so large that it rounds the near one."""
+        if (formulation := self.formulation) is None or self.step.treatment is not None:
+            return
+        region = formulation.problem.region
+        for index, source in formulation.row_sources.items() if region.has_integers else ():
+            row = region.rows[index]
+            near, far = sorted((abs(row.lower), abs(row.upper)))
+            is_kept = math.isfinite(far) and id(source.component) not in self._replaced
+            if is_kept and far > STRIDE * HORIZON * (near + row.form.magnitude(region.scale)):
+                self.warnings.append(
+                    f"'{source.name}' has a side of {far:.3g}, beside which a solver's presolve "
+                    "may miss the best plan. If it never binds, remove it. Or use ff.solve."
+                )
+                return
 
     def check_spread(self, name: str, sizes: Iterable[float], widest: float = RESOLVED) -> None:
         """Warn if a plugin must tell apart sizes that its default tolerances blur."""

@@ -203,6 +203,15 @@ def test_a_big_m_beside_nothing_but_a_zero(caplog):
     assert "big M" not in caplog.text
 
 
+@pytest.mark.parametrize(("low", "warns"), [(-1e12, True), (-1e6, False), (None, False)])
+def test_a_block_warns_of_a_far_side_that_it_keeps(caplog, low, warns):
+    m = suppliers(25)
+    m.few = pyo.Objective(expr=m.x[0])
+    m.choice = pyo.Constraint(expr=(low, m.on[0] + m.on[1], 1))
+    transformed(m, "max_min")
+    assert ("'choice' has a side of 1e+12" in caplog.text, bool(caplog.text)) == (warns, warns)
+
+
 def test_a_block_warns_of_a_big_m_that_it_keeps(caplog):
     m = suppliers(1e10)
     m.few = pyo.Objective(expr=m.x[0])
