@@ -119,6 +119,8 @@ WIDEST_ROW = STRIDE / ROUNDING
 HORIZON = RESOLVED
 #: Factor. The furthest limit that is shown, in the solver's units. It takes 1e20 for infinite.
 FURTHEST = RESOLVED * HORIZON
+#: Factor. Rounding a side that is this many times its row's terms exceeds a solver's tolerance.
+FAR_SIDE = STRIDE * HORIZON
 #: Factor. From this many times its row's other terms, integer tolerances leak through an M.
 BIG_M = 10 * STRIDE
 #: Factor. From this many times, they let the whole of those terms through.

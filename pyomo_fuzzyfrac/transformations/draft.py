@@ -28,7 +28,7 @@ from pyomo_fuzzyfrac.reading.records import (
     RowRecord,
 )
 from pyomo_fuzzyfrac.solvers.backend import Backend
-from pyomo_fuzzyfrac.tolerances import BIG_M, HORIZON, RESOLVED, ROUNDING, STRIDE
+from pyomo_fuzzyfrac.tolerances import BIG_M, FAR_SIDE, RESOLVED, ROUNDING
 
 
 class Draft:
@@ -146,7 +146,7 @@ class Draft:
             row = region.rows[index]
             near, far = sorted((abs(row.lower), abs(row.upper)))
             is_kept = math.isfinite(far) and id(source.component) not in self._replaced
-            if is_kept and far > STRIDE * HORIZON * (near + row.form.magnitude(region.scale)):
+            if is_kept and far > FAR_SIDE * (near + row.form.magnitude(region.scale)):
                 self.warnings.append(
                     f"'{source.name}' has a side of {far:.3g}, beside which a solver's presolve "
                     "may miss the best plan. If it never binds, remove it. Or use ff.solve."
