@@ -196,7 +196,10 @@ class GoalBlock:
 
     def require(self, side: GoalSide, slack: Any = 0, size: float = 0, equal: bool = False) -> None:
         """Write surplus + slack ≥ 0, or = 0. `size` is that of the coefficients in `slack`."""
-        factor = 1 / divisor_for(self._form(side), self.formulation.problem.region, size)
+        form, region = self._form(side), self.formulation.problem.region
+        factor = 1 / divisor_for(form, region, size)
+        if 0 < size * factor < LOOSEST:  # A solver's tolerance is then a part of the slack.
+            self._draft.check_spread(f"'{side.name}'", [size, *region.terms(form).tolist()])
         body = self._draft.row_body(side.surplus.times(factor).expression() + factor * slack)
         self._draft.add_row(side.name, body == 0 if equal else body >= 0, "goal_row")
 

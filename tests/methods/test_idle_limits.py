@@ -212,6 +212,17 @@ def test_a_block_warns_of_a_far_side_that_it_keeps(caplog, low, warns):
     assert ("'choice' has a side of 1e+12" in caplog.text, bool(caplog.text)) == (warns, warns)
 
 
+@pytest.mark.parametrize(("penalty", "warns"), [(1e9, True), (9, False)])
+def test_a_block_warns_of_a_range_that_a_penalty_drowns(caplog, penalty, warns):
+    m = pyo.ConcreteModel()
+    m.x, m.short = pyo.Var(bounds=(0, 3e-6)), pyo.Var(bounds=(0, 2e-6))
+    m.need = pyo.Constraint(expr=m.x + m.short >= 1.5e-6)
+    m.cost = ff.FuzzyObjective(expr=3.2 * m.x + penalty * m.short, target=4.8e-6, limit=9.6e-6)
+    m.made = ff.FuzzyObjective(expr=m.x, sense=MAX, target=3e-6, limit=1.5e-6)
+    transformed(m, "max_min")
+    assert ("in 'cost' a solver must tell" in caplog.text) is warns
+
+
 def test_a_block_warns_of_a_big_m_that_it_keeps(caplog):
     m = suppliers(1e10)
     m.few = pyo.Objective(expr=m.x[0])
