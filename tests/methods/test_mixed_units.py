@@ -30,6 +30,7 @@ def test_a_sample_judged_in_exact_arithmetic(solver, route):
         pytest.param(262, "goal_programming", id="a goal of next to no weight"),
         pytest.param(59, "lexicographic", id="cents in a wide tolerance"),
         pytest.param(96, "goal_programming", id="ratios in ranges of 1e10"),
+        pytest.param(100, "weighted_sum", id="cuts that crash CBC"),
     ],
 )
 def test_rare_cases_judged_in_exact_arithmetic(solver, seed, route):

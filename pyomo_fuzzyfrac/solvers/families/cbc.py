@@ -22,7 +22,11 @@ class Cbc(Family):
         "or conda install -c conda-forge coincbc"
     )
     lp_attempts = ({"primalTolerance": NOISE}, {"presolve": "off", "scaling": "off"}, {})
-    mip_attempts = ({**_FINE, "preprocess": "off"}, _FINE)
+    mip_attempts = (
+        {**_FINE, "preprocess": "off"},
+        _FINE,
+        {**_FINE, "preprocess": "off", "cuts": "off", "heuristicsOnOff": "off"},
+    )
     silence = {}
     gap_options = ("ratioGap", "allowableGap", "ratio", "allow")
     value_options = "cuto(ff?)?|inc(rement)?|direction|maximi[sz]e"
@@ -34,8 +38,8 @@ class Cbc(Family):
         return super().gap(Gap(gap.relative / (1 + gap.relative), gap.absolute))
 
     def may_crash(self, request: Request, attempt: int) -> bool:
-        # Without preprocessing, some infeasible MILPs crash it.
-        return request.is_mip and attempt == 0
+        # Some infeasible MILPs crash it without preprocessing, and some others with cuts.
+        return request.is_mip and attempt + 1 < len(self.mip_attempts)
 
     def verdict(self, results: Any, request: Request, options: Options) -> Verdict | None:
         is_cut_off = str(results.solver.termination_condition) == "other"
