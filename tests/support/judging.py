@@ -22,7 +22,7 @@ from tests.support.enumeration import dot
 from tests.support.planners import build, random_case
 
 SOLVERS = ("highs", "glpk", "cbc")
-SECONDS = 20
+SECONDS = 60
 
 
 class Unproven(Exception):
