@@ -72,7 +72,13 @@ class Target:
         return [(component[index], value) for index, value in given.items()]
 
 
-def target_of(model: Any, key: Any) -> Target | None:
+def targets_of(model: Any, cases: Iterable[Mapping[str, Any]]) -> dict[str, Target | None]:
+    """What each key of the cases names. The first unknown one is refused."""
+    keys = dict.fromkeys(key for case in cases for key in case)
+    return {key: _target_of(model, key) for key in keys}
+
+
+def _target_of(model: Any, key: Any) -> Target | None:
     """What the key names in the model. None for an argument of `solve`."""
     found = _find(model, key)
     if found is None and key in ARGUMENTS:
@@ -110,9 +116,10 @@ def target_of(model: Any, key: Any) -> Target | None:
 _NO_OPTIONS = "Only a FuzzyObjective or a FuzzyConstraint has options"
 
 
-def settings(model: Any, cases: Mapping[Any, Mapping[str, Any]]) -> dict[Any, dict[str, Any]]:
+def settings(
+    model: Any, cases: Mapping[Any, Mapping[str, Any]], targets: Mapping[str, Target | None]
+) -> dict[Any, dict[str, Any]]:
     """What each case sets, as the cells of a table, with one column however a key is spelled."""
-    targets = {key: target_of(model, key) for key in {k for case in cases.values() for k in case}}
     indices: dict[str, set[Any]] = defaultdict(set)
     for case in cases.values():
         for key, given in case.items():

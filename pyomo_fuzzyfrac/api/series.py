@@ -9,7 +9,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from pyomo_fuzzyfrac.api.call import Call
-from pyomo_fuzzyfrac.api.cases import Target, applied, target_of
+from pyomo_fuzzyfrac.api.cases import Target, applied, targets_of
 from pyomo_fuzzyfrac.api.solving import solve_call
 from pyomo_fuzzyfrac.errors import ModelError
 from pyomo_fuzzyfrac.numeric.status import Status
@@ -45,7 +45,7 @@ class Series:
         """The result of each case. Raises Stopped after one that time or Ctrl-C has ended."""
         backend.shelf = shelf = Shelf()
         call = _SeriesCall.on(self.model, backend)
-        targets = {key: target_of(self.model, key) for key in {k for case in cases for k in case}}
+        targets = targets_of(self.model, cases)
         variables = enclosing(self.model)[-1].component_data_objects(pyo.Var)
         start = [(variable, variable._value) for variable in variables]
         for case in cases:

@@ -10,7 +10,7 @@ from typing import Any
 from pyomo.core import Objective
 
 from pyomo_fuzzyfrac.api.call import Call
-from pyomo_fuzzyfrac.api.cases import labelled, settings, target_of
+from pyomo_fuzzyfrac.api.cases import Target, labelled, settings, targets_of
 from pyomo_fuzzyfrac.api.held_ranges import checked_ranges
 from pyomo_fuzzyfrac.api.loading import Loader
 from pyomo_fuzzyfrac.api.series import Series, copy_of
@@ -67,8 +67,9 @@ def sweep(
     series = Series(
         copy_of(model), {"method": method, "coefficients": coefficients}, ranges, prices, warmstart
     )
-    _refuse_unknown_names(series, by_label)
-    shown = settings(series.model, by_label)
+    targets = targets_of(series.model, by_label.values())
+    _refuse_unknown_names(series, by_label, targets)
+    shown = settings(series.model, by_label, targets)
     tasks, backend = list(by_label.values()), call.backend
     results: dict[int, Result] = {}
     reason, loaders = "", _Loaders(model)
@@ -89,10 +90,10 @@ def sweep(
     )
 
 
-def _refuse_unknown_names(series: Series, cases: Mapping[Any, Mapping[str, Any]]) -> None:
+def _refuse_unknown_names(
+    series: Series, cases: Mapping[Any, Mapping[str, Any]], targets: Mapping[str, Target | None]
+) -> None:
     call = Call(series.model, "highs", None, None, None, False, None)
-    keys = dict.fromkeys(key for case in cases.values() for key in case)
-    targets = {key: target_of(series.model, key) for key in keys}
     chosen_method(series.arguments["method"])
     names = list(map(label, series.model.component_data_objects(Objective)))
     for name in checked_ranges(series.ranges):
